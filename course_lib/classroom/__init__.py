@@ -1,0 +1,1 @@
+"""Answer checks, release, marking and the command line."""

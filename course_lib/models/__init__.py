@@ -1,0 +1,1 @@
+"""Chains, queues, networks, fitting, and their labelled results."""

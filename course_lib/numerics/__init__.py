@@ -1,0 +1,1 @@
+"""Arrays in, arrays out: elimination, uniformization and path sampling."""
