@@ -1,0 +1,73 @@
+"""The checks that run inside an exercise notebook."""
+
+import base64
+import json
+import sys
+import textwrap
+import zlib
+from collections.abc import Callable
+from typing import Any
+
+from .expectation import BLANK, RIGHT, Expectation
+from .fingerprints import Rule
+
+FORMAT = 1  # of the key, and of the notebooks that carry it
+
+
+def pack(key: dict[str, Any]) -> str:
+    packed = base64.b64encode(zlib.compress(json.dumps(key).encode(), 9))
+    return textwrap.fill(packed.decode(), 96)
+
+
+def unpack(text: str) -> dict[str, Any]:
+    try:
+        key = json.loads(zlib.decompress(base64.b64decode(text)))
+    except (ValueError, zlib.error):
+        raise ValueError("This cell has been changed. Copy it from a fresh notebook.") from None
+    if key["format"] > FORMAT:
+        raise ValueError("This notebook needs a newer ctmc-course than the one installed.")
+    return key
+
+
+def answer_checks(key: str) -> tuple[Callable[[str], None], Callable[..., None]]:
+    """Make the two checks of an exercise notebook. `ctmc-course release` writes this call.
+
+    Parameters
+    ----------
+    key
+        Salted digests of the notebook's answers and of the usual mistakes.
+
+    Returns
+    -------
+    check_answer
+        `check_answer(question)` prints right, wrong or not attempted yet, and never raises.
+    expect_answer
+        `expect_answer(expression, value, ...)` is for hidden tests. It raises `AssertionError`
+        unless the expression has that value. Its options are listed in docs/marking.md.
+    """
+    questions = unpack(key)["questions"]
+
+    def check_answer(question: str) -> None:
+        if question not in questions:
+            print(f"There is no question {question!r} here. There are: {', '.join(questions)}.")
+            return
+        namespace = sys._getframe(1).f_globals
+        stored = questions[question]
+        parts = [Expectation(**part | {"rule": Rule(**part["rule"])}) for part in stored["parts"]]
+        verdicts = [part.attempt(namespace) for part in parts]
+        signs = {verdict.sign for verdict in verdicts}
+        if signs == {BLANK}:
+            print(f"{BLANK} {question}: not attempted yet.")
+            return
+        for part, (sign, message) in zip(parts, verdicts, strict=True):
+            print(f"{sign} {part.label}: {message}")
+        if signs == {RIGHT} and stored["hidden"]:
+            print("  Marking also tries cases that are not shown here.")
+
+    def expect_answer(expression: str, value: Any, *, hidden: bool = False, **options: Any) -> None:
+        expectation = Expectation.of("", expression, value, **options)
+        sign, message = expectation.attempt(sys._getframe(1).f_globals)
+        if sign != RIGHT:
+            raise AssertionError(f"{expectation.label}: {message}")
+
+    return check_answer, expect_answer

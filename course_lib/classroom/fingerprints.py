@@ -1,0 +1,110 @@
+"""Compare an answer with one that is stored only as salted digests.
+
+A digest cannot be "nearly" matched. So each right entry is rounded to a grid ten times finer than
+the accuracy asked for, and the student's entry is tried at every grid point close enough to it.
+No rounding boundary can then separate two numbers that agree.
+
+Released notebooks carry these digests: what goes into one must never change.
+"""
+
+import hashlib
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import answers
+
+
+@dataclass
+class Rule:
+    """How the entries of one answer are laid out, and how close they must be."""
+
+    salt: str
+    labels: answers.Labels
+    shape: list[int]
+    symbolic: bool
+    unordered: bool
+    digits: int
+    tolerance: float | None
+    zero: float
+
+    def table(self, value: Any) -> np.ndarray:
+        if self.unordered:
+            members = (
+                value if isinstance(value, list | set | frozenset | tuple | range) else [value]
+            )
+            members = value.tolist() if isinstance(value, np.ndarray) else members
+            return np.array(";".join(sorted(set(map(answers.word, members)))), dtype=object)
+        return answers.table(value, self.labels, self.shape)
+
+    def seal(self, value: Any) -> list[str]:
+        """One digest for each entry (for a formula, for each entry at each test point)."""
+        digests = []
+        for place, entry in enumerate(self.table(value).flat):
+            if self.unordered or is_choice(entry):
+                tokens = [f"word {answers.word(entry)}"] * len(answers.values(0, self.symbolic))
+            else:
+                tokens = [self._nearest(x) for x in answers.values(entry, self.symbolic)]
+            digests.append("".join(self._digest(place, *pair) for pair in enumerate(tokens)))
+        return digests
+
+    def matches(self, entries: np.ndarray, digests: list[str], slack: int = 1) -> np.ndarray:
+        """Which entries are right. `slack=10` asks for one digit less."""
+        if entries.size != len(digests):
+            return np.array(False)
+        found = [self._match(*pair, digests[pair[0]], slack) for pair in enumerate(entries.flat)]
+        return np.array(found).reshape(entries.shape)
+
+    def _match(self, place: int, entry: Any, digest: str, slack: int) -> bool:
+        if digest.startswith(self._digest(place, 0, f"word {answers.word(entry)}")):
+            return True
+        return not self.unordered and all(
+            any(
+                self._digest(place, point, token) == digest[10 * point : 10 * point + 10]
+                for token in self._near(x, slack)
+            )
+            for point, x in enumerate(answers.values(entry, self.symbolic))
+        )
+
+    def _digest(self, place: int, point: int, token: str) -> str:
+        text = f"{self.salt} {place} {point} {token}"
+        return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:10]
+
+    def _nearest(self, x: float) -> str:
+        if math.isnan(x):
+            raise ValueError("an expected answer holds something that is not a number")
+        x = float(f"{x:.{self.digits + 5}e}")  # so that every machine picks the same grid point
+        if math.isinf(x):
+            return str(x)
+        if self.tolerance:
+            return f"step {round(10 * x / self.tolerance)}"
+        if abs(x) <= self.zero:
+            return "0"
+        mantissa, exponent = f"{x:.{self.digits}e}".split("e")
+        return f"{mantissa.replace('.', '')}e{int(exponent)}"
+
+    def _near(self, x: float, slack: int) -> Iterator[str]:
+        if not math.isfinite(x):
+            yield str(x)
+        elif self.tolerance:
+            yield from (f"step {k}" for k in _within(10 * x / self.tolerance, 10))
+        else:
+            if abs(x) <= self.zero * 1.001:
+                yield "0"
+            mantissa, exponent = f"{x:.16e}".split("e")
+            for shift in (0, -1, 1):  # 1.000 is right for 0.99996
+                centre = float(mantissa) * 10.0 ** (self.digits - shift)
+                yield from (f"{k}e{int(exponent) + shift}" for k in _within(centre, 5 * slack))
+
+
+def _within(centre: float, steps: int) -> range:
+    return range(math.ceil(centre - steps - 0.501), math.floor(centre + steps + 0.501) + 1)
+
+
+def is_choice(entry: Any) -> bool:
+    """Whether an expected entry is a truth value or a word rather than a quantity."""
+    truth = str(entry) in ("True", "False")
+    return truth or isinstance(entry, str) and answers.number(entry) is None
