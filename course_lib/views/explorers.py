@@ -1,0 +1,143 @@
+"""Explorers: a picture, drawn by an ordinary function, that follows its sliders."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import ipywidgets as widgets
+from IPython.display import display
+from matplotlib.figure import Figure
+from PIL import Image
+
+from ..errors import ModelError
+from .canvas import Canvas
+from .freeze import freeze
+from .pixels import encode
+from .slider import Slider
+from .style import DPI, INK, STORED_SCALE, WIDTH, bundle, photograph
+
+Drawing = Callable[..., str | None]
+
+
+def explorer(alt: str, /, **sliders: Slider) -> Callable[[Drawing], "Explorer"]:
+    """Turn a drawing function into a picture with sliders, and display it.
+
+    The function takes matplotlib axes, one for each panel, and then the value of each slider by
+    name. If it returns a string, that is the caption. If it raises `ModelError`, the picture
+    gives the reason. It keeps a copy of the notebook variables that it reads, so later cells
+    cannot alter it.
+
+    Parameters
+    ----------
+    alt
+        A sentence that describes the picture for those who cannot see it.
+    **sliders
+        A `Slider` for each parameter.
+
+    Examples
+    --------
+    ::
+
+        @explorer("The law of an M/M/1 queue.", arrival=Slider(0.1, 4, value=2, step=0.1))
+        def queue_length(ax, arrival):
+            queue = Queue(arrival, 3)
+            plot_distribution(queue.stationary(), ax=ax, last=20)
+            ax.set(xlabel="customers", ylim=(0, 1))
+            return f"L = {queue.L:.2f}"
+    """
+    if not isinstance(alt, str) or not alt.strip():
+        raise ValueError('Begin with a sentence on what it shows: @explorer("...", x=Slider(...)).')
+    if not sliders or not all(isinstance(slider, Slider) for slider in sliders.values()):
+        raise ValueError("Give each parameter a slider, as in arrival=Slider(0.1, 5, value=2).")
+
+    def build(draw: Drawing) -> Explorer:
+        made = Explorer(alt, draw, sliders)
+        display(made)
+        return made
+
+    return build
+
+
+class Explorer:
+    """What `explorer` makes. It displays as live sliders, or as a picture without a kernel."""
+
+    def __init__(self, alt: str, draw: Drawing, sliders: dict[str, Slider]) -> None:
+        self._alt, self._draw, self._sliders = alt, freeze(draw), sliders
+        self._name, code = draw.__name__, draw.__code__
+        parameters = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
+        if missing := [name for name in sliders if name not in parameters]:
+            raise ValueError(f"{self._name} has no parameter {missing[0]!r} for its slider.")
+        panels = min(parameters.index(name) for name in sliders)
+        if panels not in (1, 2, 3):
+            raise ValueError(f"{self._name} must take 1, 2 or 3 axes before its sliders' values.")
+        self._canvas = Canvas(panels)
+        first = self._picture([slider._start for slider in sliders.values()], self._canvas)
+
+        self._labels = [slider._label or name for name, slider in sliders.items()]
+        layout = {"width": f"{WIDTH}px", "max_width": "100%"}
+        self._image = widgets.Image(value=encode(first), tooltip=alt, layout=layout)
+        self._controls = [
+            widgets.SelectionSlider(
+                options=slider._names,
+                index=slider._start,
+                description=label,
+                style={"description_width": f"{0.6 * max(map(len, self._labels)) + 1:.1f}em"},
+                layout=layout | {"margin": "2px 0"},
+            )
+            for label, slider in zip(self._labels, sliders.values(), strict=True)
+        ]
+        for control in self._controls:
+            control.observe(self._follow, "index")
+        self._box = widgets.VBox([*self._controls, self._image])
+
+    def _stops(self) -> list[int]:
+        return [control.index for control in self._controls]
+
+    def _drawing(self, stops: Sequence[int]) -> Drawing:
+        """The drawing function with the sliders' values filled in."""
+        pairs = zip(self._sliders.items(), stops, strict=True)
+        return partial(self._draw, **{name: slider._values[k] for (name, slider), k in pairs})
+
+    def _picture(self, stops: Sequence[int], canvas: Canvas) -> Image.Image:
+        try:
+            return canvas.paint(self._drawing(stops))
+        except ModelError as error:
+            return canvas.explain(str(error))
+
+    def _follow(self, _change: object) -> None:
+        # No backlog builds up: the browser sends a slider's newest value once this has returned.
+        try:
+            picture = self._picture(self._stops(), self._canvas)
+        except Exception as error:
+            # Jupyter shows nothing in the cell when a widget's callback fails.
+            message = f"{self._name} failed here. {type(error).__name__}: {error}"
+            self._image.value = encode(self._canvas.explain(message))
+            raise
+        self._image.value = encode(picture)
+
+    def _still(self) -> Image.Image:
+        """The picture beneath a drawing of its sliders."""
+        rows = len(self._controls)
+        sheet = Figure(figsize=(WIDTH / DPI, (24 * rows + 6) / DPI))
+        ax = sheet.add_axes((0, 0, 1, 1), xlim=(0, 1), ylim=(rows - 0.4, -0.6))
+        ax.set_axis_off()
+        text: dict[str, Any] = {"va": "center", "color": INK, "size": 10, "parse_math": False}
+        for row, control in enumerate(self._controls):
+            knob = 0.45 + 0.3 * control.index / (len(control.options) - 1)
+            ax.text(0.43, row, control.description, ha="right", **text)
+            ax.plot([0.45, 0.75], [row, row], color="#CCCCCC", linewidth=3)
+            ax.plot(knob, row, "o", color="#555555", markersize=8)
+            ax.text(0.77, row, control.value, **text)
+        top = photograph(sheet)
+        picture = self._picture(self._stops(), Canvas(self._canvas.count, STORED_SCALE))
+        whole = Image.new("RGB", (picture.width, top.height + picture.height), "white")
+        whole.paste(top)
+        whole.paste(picture, (0, top.height))
+        return whole
+
+    def __repr__(self) -> str:
+        return f"Explorer: {self._alt}"
+
+    def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        data, metadata = bundle(self._still(), self._alt, text=repr(self))
+        return self._box._repr_mimebundle_(**options) | data, metadata

@@ -1,0 +1,191 @@
+"""The look of every figure, and the two calls that begin and end one."""
+
+import base64
+import io
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+import numpy as np
+from cycler import cycler
+from IPython.display import display
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from PIL import Image
+
+WIDTH, HEIGHT = 760, 340  # CSS pixels: a figure and a heading fit a 1280x720 slide
+DPI = 96  # CSS pixels an inch
+STORED_SCALE = 2  # a stored picture has this many pixels to a CSS pixel
+INK = "#222222"
+# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777"]
+
+STYLE: dict[Any, Any] = {
+    "axes.axisbelow": True,
+    "axes.edgecolor": "#555555",
+    "axes.facecolor": "white",
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlesize": 12,
+    "axes.titley": 1.0,
+    "figure.facecolor": "white",
+    "font.size": 11,
+    "grid.color": "#E6E6E6",
+    "image.cmap": "cividis",
+    "legend.columnspacing": 1.2,
+    "legend.edgecolor": "none",
+    "legend.fancybox": False,
+    "legend.framealpha": 1,
+    "legend.handlelength": 1.6,
+    "legend.handletextpad": 0.5,
+    "lines.linewidth": 2,
+}
+LEGEND_ROW = 17  # points
+
+
+class Panel(Axes):
+    """Ordinary axes, except that a legend with no `loc` goes above them, clear of the data."""
+
+    legend_rows = 0  # how many rows of legend stand above the axes
+
+    def legend(self, *args: Any, **options: Any) -> Any:
+        self.legend_rows = 0
+        if "loc" not in options:
+            labels = args[-1] if args else options.get("labels")
+            handles = options.get("handles")
+            labels = labels or [handle.get_label() for handle in handles or ()]
+            labels = labels or self.get_legend_handles_labels()[1]
+            columns = options.get("ncols") or options.pop("ncol", 0) or self._columns_for(labels)
+            options = {
+                "loc": "lower center",
+                "bbox_to_anchor": (0.5, 1),
+                "borderaxespad": 0.25,
+                "borderpad": 0.1,
+                "labelspacing": 0.3,
+                "ncols": columns,
+            } | options
+            self.legend_rows = math.ceil(len(labels) / columns)
+        return self._make_legend(*args, **options)
+
+    def _make_legend(self, *args: Any, **options: Any) -> Any:
+        return super().legend(*args, **options)
+
+    def _columns_for(self, labels: Sequence[str]) -> int:
+        """The most columns that fit the width, judged by the number of letters."""
+        room = share_of_figure(self)[0] - 50
+        widths = [50 + 7.4 * len(str(label)) for label in labels]
+        for rows in range(1, len(widths)):
+            columns = [max(widths[k : k + rows]) for k in range(0, len(widths), rows)]
+            if sum(columns) <= room:
+                return len(columns)
+        return 1
+
+    def lift_title(self) -> None:
+        """Move the title above the legend, if the two would share a place."""
+        lift = (6 + LEGEND_ROW * self.legend_rows) / 72
+        shift = mpl.transforms.ScaledTranslation(0, lift, self.figure.dpi_scale_trans)
+        self.title.set_transform(self.transAxes + shift)
+
+
+def figure(
+    xlabel: str | list[str] = "",
+    ylabel: str | list[str] = "",
+    *,
+    panels: int = 1,
+    height: int = HEIGHT,
+    **settings: Any,
+) -> Any:
+    """Begin a figure in the course's style. Draw on it with matplotlib, and end with `show`.
+
+    Parameters
+    ----------
+    xlabel, ylabel
+        Axis labels: one for all panels, or a list with one for each.
+    panels
+        How many panels stand side by side: 1, 2 or 3.
+    height
+        In screen pixels. The width is always 760.
+    **settings
+        Passed to `Axes.set` of every panel: `title`, `xlim`, `yscale` and so on.
+
+    Returns
+    -------
+    The axes, or a tuple of them when there are several panels.
+    """
+    if panels not in (1, 2, 3):
+        raise ValueError(f"A figure has 1, 2 or 3 panels, not {panels!r}.")
+    xlabels, ylabels = ([x] * panels if isinstance(x, str) else x for x in (xlabel, ylabel))
+    if len(xlabels) != panels or len(ylabels) != panels:
+        raise ValueError(f"Give one axis label for all panels, or a list of {panels}.")
+    mpl.rcParams.update(STYLE)
+    sheet = plt.figure(figsize=(WIDTH / DPI, height / DPI), dpi=DPI, layout="constrained")
+    axes = tuple(sheet.add_subplot(1, panels, k + 1, axes_class=Panel) for k in range(panels))
+    for ax, x, y in zip(axes, xlabels, ylabels, strict=True):
+        ax.set(xlabel=x, ylabel=y, **settings)
+    return axes if panels > 1 else axes[0]
+
+
+def show(alt: str) -> None:
+    """End a figure: display it and close it. `alt` describes it for those who cannot see it."""
+    if not isinstance(alt, str) or not alt.strip():
+        raise ValueError('Say in a sentence what the figure shows: show("The queue grows ...").')
+    if not plt.get_fignums():
+        raise ValueError("There is no figure to show. Begin one with figure() in the same cell.")
+    sheet = plt.gcf()
+    try:
+        for ax in sheet.axes:
+            if isinstance(ax, Panel) and ax.legend_rows:
+                ax.lift_title()
+        data, metadata = bundle(photograph(sheet), alt, text=alt)
+    finally:
+        plt.close(sheet)
+    display(data, metadata=metadata, raw=True)
+
+
+def photograph(sheet: Figure) -> Image.Image:
+    """The figure as an opaque image at the stored resolution."""
+    file = io.BytesIO()
+    fast = {"compress_level": 0}
+    sheet.savefig(file, format="png", dpi=DPI * STORED_SCALE, facecolor="white", pil_kwargs=fast)
+    return Image.open(file).convert("RGB")
+
+
+def bundle(image: Image.Image, alt: str, text: str) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The data and metadata of a notebook output. A palette makes the PNG a third of the size."""
+    small = image.quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+    small.putpalette([255 if level > 251 else level for level in small.getpalette() or ()])
+    file = io.BytesIO()
+    small.save(file, "png")
+    width, height = (side // STORED_SCALE for side in image.size)
+    return (
+        {"image/png": base64.b64encode(file.getvalue()).decode("ascii"), "text/plain": text},
+        {"image/png": {"alt": alt, "width": width, "height": height}},
+    )
+
+
+def is_maths(text: str) -> bool:
+    """Will matplotlib read this text as holding mathematics?"""
+    dollars = text.replace(r"\$", "").count("$")
+    return dollars > 0 and dollars % 2 == 0
+
+
+def share_of_figure(ax: Axes) -> tuple[float, float]:
+    """The width and height, in CSS pixels, of the part of its figure that the axes are given."""
+    spec = ax.get_subplotspec()
+    rows, columns = spec.get_geometry()[:2] if spec else (1, 1)
+    width, height = np.array(ax.figure.bbox.size) * DPI / ax.figure.dpi
+    return width / columns, height / rows
+
+
+def state_name(state: object) -> str:
+    """A state's label, escaped so that matplotlib shows it as typed."""
+    if isinstance(state, tuple):
+        return "(" + ", ".join(map(state_name, state)) + ")"
+    if isinstance(state, frozenset):
+        return "{" + ", ".join(sorted(map(state_name, state))) + "}"
+    return str(state).replace("$", r"\$")
