@@ -1,0 +1,31 @@
+"""The product formula of a birth-death chain: π_{n+1} / π_n = λ_n / μ_{n+1}."""
+
+import operator
+from itertools import accumulate
+
+import numpy as np
+
+from ..numerics import wide
+from .results import InfiniteDistribution
+from .scalars import Exact, Number, tidy
+
+
+def weights(ratios: np.ndarray) -> np.ndarray:
+    """Running products of positive ratios, proportional to π. Floats are scaled, not overflowed."""
+    if ratios.dtype == object:
+        return np.array(list(accumulate(ratios, operator.mul, initial=Exact(1))))
+    return wide.running_products(ratios)
+
+
+def geometric_law(head: np.ndarray, ratio: Number, gap: Number) -> InfiniteDistribution:
+    """The law whose weights go on after `head` by a constant ratio; `gap` is 1 - ratio.
+
+    The gap is given apart because subtracting would lose its digits when the ratio is near 1.
+    """
+    last = len(head) - 1
+    tail = head[last] * ratio / gap
+    total = head.sum() + tail
+    return InfiniteDistribution(
+        lambda n: head[min(n, last)] * ratio ** max(n - last, 0) / total,
+        lambda: (head @ np.arange(last + 1) + tail * (last + tidy(1 / gap))) / total,
+    )
