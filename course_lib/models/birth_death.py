@@ -198,7 +198,7 @@ class BirthDeath:
                 "Slow the births, speed up the deaths, or give it a last state."
             )
         ratio = self._tail.constant(_weights)
-        return self._summed_law() if ratio is None else self._geometric_law(1 / Exact(ratio))
+        return self._summed_law() if ratio is None else self._geometric_law(Exact(1 / ratio))
 
     def _ratios(self, last: int) -> np.ndarray | None:
         rates = np.array(same_kind(self._rates_up_to(last), last + 1, self._exact))
@@ -226,7 +226,8 @@ class BirthDeath:
 
         falling_from = self._tail.falling_from(_weights)
         total = series.total(series.products(ratio), falling_from)
-        terms, known = series.products(ratio), []
+        terms = series.products(ratio)
+        known: list[float] = []
 
         def probability(n: int) -> float:
             with wide.arithmetic():

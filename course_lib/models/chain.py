@@ -209,7 +209,7 @@ class Chain:
             )
         sources, targets, values = self._rates.moves()
         values = pi[sources] / pi[targets] * values
-        values = [tidy(x) for x in values] if exact else values
+        values = np.frompyfunc(tidy, 1, 1)(values) if exact else values
         return Chain(Rates.from_moves(self.states, targets, sources, values, exact))
 
     # New chains from old

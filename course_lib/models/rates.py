@@ -1,6 +1,6 @@
 """The checked rates of a finite chain, and the two linear problems that are solved on them."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -52,7 +52,7 @@ class Rates:
 
     @classmethod
     def from_moves(
-        cls, states: Labels, sources: Any, targets: Any, values: Sequence, exact: bool | None
+        cls, states: Labels, sources: Any, targets: Any, values: Any, exact: bool | None
     ) -> "Rates":
         """From three parallel sequences: the positions of both ends of each move, and its rate."""
         n = len(states)
@@ -170,10 +170,10 @@ class Rates:
         return np.asarray(Vector(self.read_start(start), self.states), dtype=float)
 
 
-def _plain_floats(values: Sequence, n: int, exact: bool | None) -> np.ndarray | None:
+def _plain_floats(values: Any, n: int, exact: bool | None) -> np.ndarray | None:
     """The quick way for the usual case: valid ints and floats, bound for a float chain."""
     typed = isinstance(values, np.ndarray) and values.dtype != object
-    kinds = {values.dtype.type} if typed else set(map(type, values))  # type: ignore[attr-defined]
+    kinds = {values.dtype.type} if typed else set(map(type, values))
     if exact or not all(issubclass(kind, int | float | np.integer | np.floating) for kind in kinds):
         return None
     if (

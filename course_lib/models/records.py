@@ -50,7 +50,7 @@ def _column(values: Any, name: str, index: list | None) -> list:
     if isinstance(values, str | Mapping | set) or not isinstance(values, Iterable):
         raise ModelError(f'{name} must be a column of values, such as table["{name}"].')
     if getattr(values, "ndim", 1) != 1:
-        raise ModelError(f"{name} must be one column, but its shape is {np.shape(values)}.")  # type: ignore[arg-type]
+        raise ModelError(f"{name} must be one column, not a table of several.")
     dates = isinstance(values, np.ndarray) and values.dtype.kind in "mM"
     column = values.tolist() if hasattr(values, "tolist") and not dates else list(values)
     for k, x in enumerate(column):

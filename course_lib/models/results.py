@@ -96,7 +96,7 @@ class Labelled(tables.Tabular):
         """Floats, unless there are symbols or `dtype=object` asks for the exact values."""
         values = self._values
         if issparse(values):
-            check_entries(*values.shape, "This matrix", "Use to_sparse().")
+            check_entries(len(self), self.shape[1], "This matrix", "Use to_sparse().")
             values = values.toarray()
         try:
             return values.astype(float if dtype is None else dtype)

@@ -37,7 +37,7 @@ def _in_integers(table: np.ndarray) -> tuple[np.ndarray, Any]:
         scale = math.lcm(*(x.denominator for x in row))
         row[:] = [x.numerator * (scale // x.denominator) for x in row]
     bits = sum(max(map(abs, row)).bit_length() for row in table)
-    work = len(table) * np.count_nonzero(table) * bits**2
+    work = len(table) * int(np.count_nonzero(table)) * bits**2
     if work > MAX_INTEGER_WORK:
         raise ModelError(
             f"The exact answer needs fractions of about {bits * 3 // 10:,} digits, which would "
