@@ -1,1 +1,0 @@
-from ..errors import ModelError as ModelError
