@@ -1,8 +1,12 @@
 """Read text however it was saved, and write it without ever leaving half a file."""
 
 import codecs
+import hashlib
+import itertools
 import os
+import sys
 from pathlib import Path
+from typing import TextIO
 
 
 def decode(content: bytes) -> str:
@@ -21,3 +25,22 @@ def write_text(path: Path, text: str) -> None:
         os.replace(draft, path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def set_aside(path: Path) -> Path:
+    """Rename a file that holds someone's work, to make room for a new one."""
+    names = (path.with_name(f"{path.name}.{n}.bak") for n in itertools.count(1))
+    return path.rename(next(name for name in names if not name.exists()))
+
+
+def digest(text: str | bytes) -> str:
+    content = text.encode(errors="replace") if isinstance(text, str) else text
+    return hashlib.sha256(content).hexdigest()[:12]
+
+
+def say(text: str, file: TextIO | None = None) -> None:
+    """Print text that students wrote: without control characters, and on any console."""
+    file = file or sys.stdout
+    text = "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+    encoding = file.encoding or "utf-8"
+    print(text.encode(encoding, "replace").decode(encoding), file=file, flush=True)

@@ -10,12 +10,13 @@ from typing import Any
 
 from nbformat import NotebookNode, from_dict, v4
 
+from .course import CommandError
 from .feedback import FORMAT, pack, unpack
 from .sheet import HIDDEN, MARK_SCHEME, SETUP, SOLUTION, Cell, Question, Sheet
 
 WRITTEN_STUB = "YOUR ANSWER HERE"
 _KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
-_SETUP = '''\
+SETUP_SOURCE = '''\
 # Run this cell first: it sets up the checks. There is nothing to read or change in it.
 from course_lib import answer_checks
 
@@ -43,6 +44,13 @@ def stored_key(sheet: Sheet) -> dict[str, Any] | None:
     return key if key and key["source"] == sheet.code_digest() else None
 
 
+def released_key(sheet: Sheet) -> dict[str, Any]:
+    if (key := stored_key(sheet)) is None:
+        command = f"ctmc-course release {sheet.name[:2]}"
+        raise CommandError(f"{sheet.path} has changed since it was released: run `{command}`")
+    return key
+
+
 def _grading(name: str, solution: bool = False, points: float | None = None) -> NotebookNode:
     fields = {"grade": points is not None, "grade_id": name, "locked": not solution}
     fields |= {"schema_version": 3, "solution": solution, "task": False}
@@ -65,7 +73,7 @@ def source_notebook(sheet: Sheet, key: dict[str, Any]) -> NotebookNode:
         cells.append(node)
     setup = copy.deepcopy(sheet.setup) or v4.new_code_cell()
     if key != stored_key(sheet):
-        setup.source = _SETUP.format(pack(key))
+        setup.source = SETUP_SOURCE.format(pack(key))
     setup.id = SETUP
     setup.metadata.update(
         jupyter={"source_hidden": True}, nbgrader=_grading(SETUP), tags=[SETUP, "remove-cell"]

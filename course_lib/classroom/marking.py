@@ -2,16 +2,19 @@
 
 import re
 import time
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .course import CommandError
 from .expectation import BLANK, RIGHT, WRONG
-from .handout import stored_key
+from .feedback import pack
+from .handout import SETUP_SOURCE, released_key
 from .session import START_SECONDS, Limits, Result, Session, fault_of
 from .sheet import Question, Sheet
-from .submission import Submission, align
+from .submission import Work
+
+Scorer = Callable[[str, str], float]  # the points for a question, given the error of its tests
 
 
 @dataclass
@@ -27,11 +30,38 @@ class Outcome:
     score: float | None = None  # None until someone marks a written answer
 
 
+@dataclass
+class Script:
+    """One student's marked work."""
+
+    student: str
+    outcomes: list[Outcome]
+    remarks: list[str]  # about the submission as a whole
+    was_run: bool = True
+
+    @property
+    def score(self) -> float:
+        return sum(outcome.score or 0 for outcome in self.outcomes)
+
+    @property
+    def max_score(self) -> float:
+        return sum(outcome.points for outcome in self.outcomes)
+
+    @property
+    def status(self) -> str:
+        faults = [f"{fault} in {o.question}" for o in self.outcomes for fault in o.faults]
+        causes = list(dict.fromkeys(self.remarks + faults)) or ["ok"]
+        waiting = sum(outcome.score is None for outcome in self.outcomes)
+        return "; ".join(causes + [f"{waiting} written to mark"] * bool(waiting))
+
+
 class Run:
     """A session that comes back to life: after a fatal cell, the earlier ones are run again."""
 
-    def __init__(self, folder: Path, limits: Limits) -> None:
+    def __init__(self, folder: Path, limits: Limits, imports: str = "") -> None:
         self.folder, self.limits = folder, limits
+        # Loading the libraries is slow on a busy machine, and must not count against any cell.
+        self.warm_up = f"import {__package__}.feedback\n{imports}"
         self.deadline = time.monotonic() + limits.notebook_seconds
         self.session: Session | None = None
         self.history: list[str] = []
@@ -39,8 +69,8 @@ class Run:
     def cell(self, source: str, apart: bool = False) -> Result:
         if self.session is None and time.monotonic() < self.deadline:
             self.session = Session(self.folder, self.limits)
-            if error := self.session.run(f"import {__package__}.feedback", START_SECONDS).error:
-                raise CommandError(f"could not start Python to run the notebook: {error}")
+            if error := self.session.run(self.warm_up, START_SECONDS, apart=True).error:
+                raise OSError(f"not run: Python did not start ({error})")
             for earlier in self.history:
                 if (result := self._send(earlier, False)).fatal:
                     self.history.remove(earlier)
@@ -64,21 +94,27 @@ class Run:
             self.session.close()
 
 
-def mark(sheet: Sheet, submission: Submission, folder: Path, limits: Limits) -> list[Outcome]:
-    own = align(submission, sheet)
+def mark(
+    sheet: Sheet,
+    own: dict[str, list[Work]],
+    folder: Path,
+    limits: Limits,
+    score: Scorer | None = None,
+) -> list[Outcome]:
+    """Run the cells that `align` found, with `folder` as the working directory."""
     outcomes = {q.id: Outcome(q.id, q.points, q.is_written) for q in sheet.questions}
     questions = {question.id: question for question in sheet.questions}
-    with closing(Run(folder, limits)) as run:
+    with closing(Run(folder, limits, sheet.imports())) as run:
         run.cell(setup_of(sheet))
         for cell in sheet.cells:
             outcome = outcomes.get(cell.question) or outcomes[sheet.questions[0].id]
             if cell.role == "check":
-                run_tests(run, sheet, questions[cell.question], outcome)
+                run_tests(run, sheet, questions[cell.question], outcome, score)
             elif cell.role == "given" and cell.is_code:
                 record(run.cell(cell.source), outcome)
             for work in own.get(cell.name, []):
                 is_prose = outcome.written and cell.name == cell.question
-                if cell.question != "intro" and (outcome.written or work.kind == "code"):
+                if work.kind == "code" or outcome.written and cell.question != "intro":
                     outcome.work.append(work.source)
                 if work.kind == "code":
                     result = run.cell(work.source)
@@ -88,10 +124,7 @@ def mark(sheet: Sheet, submission: Submission, folder: Path, limits: Limits) -> 
 
 
 def setup_of(sheet: Sheet) -> str:
-    if not (sheet.setup and stored_key(sheet)):
-        command = f"ctmc-course release {sheet.name[:2]}"
-        raise CommandError(f"{sheet.path} has changed since it was released: run `{command}`")
-    return str(sheet.setup.source)
+    return SETUP_SOURCE.format(pack(released_key(sheet)))
 
 
 def record(result: Result, outcome: Outcome) -> None:
@@ -100,11 +133,15 @@ def record(result: Result, outcome: Outcome) -> None:
         outcome.notes.append(result.error or "A cell printed a flood of output.")
 
 
-def run_tests(run: Run, sheet: Sheet, question: Question, outcome: Outcome) -> None:
+def run_tests(
+    run: Run, sheet: Sheet, question: Question, outcome: Outcome, score: Scorer | None = None
+) -> None:
     """Score the hidden tests. If they fail, the visible check says what it can."""
     prelude = f"{sheet.imports()}\n{setup_of(sheet)}\n"
     result = run.cell(prelude + question.tests, apart=True)
-    outcome.score = 0 if result.error else question.points
+    outcome.score = (
+        score(question.id, result.error) if score else question.points * (not result.error)
+    )
     if result.fatal:
         record(result, outcome)
     elif result.error:

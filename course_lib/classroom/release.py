@@ -1,7 +1,6 @@
 """`ctmc-course release`: generate exercises/ from solutions/."""
 
 import argparse
-import hashlib
 import json
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from .course import CommandError, local_course
-from .files import write_text
+from .files import digest, set_aside, write_text
 from .handout import exercise_notebook, source_notebook, stored_key
 from .sealing import make_key
 from .sheet import Sheet, lesson_files
@@ -57,8 +56,7 @@ def release(sheet: Sheet, target: Path) -> None:
         print(f"exercises/{target.name} is up to date")
         return
     if target.exists() and not _is_untouched(old):
-        copies = (target.with_name(f"{target.name}.{n}.bak") for n in range(1, 10**6))
-        kept = target.rename(next(path for path in copies if not path.exists()))
+        kept = set_aside(target)
         print(f"exercises/{target.name} had been worked in: it is kept as {kept.name}")
     exercise.metadata.ctmc_course["released"] = _digest(exercise)
     write_text(target, nbformat.writes(exercise) + "\n")
@@ -80,8 +78,7 @@ def _essence(notebook: NotebookNode) -> list[Any]:
 
 
 def _digest(notebook: NotebookNode) -> str:
-    text = json.dumps([cell.source for cell in notebook.cells])
-    return hashlib.sha256(text.encode()).hexdigest()[:12]
+    return digest(json.dumps([cell.source for cell in notebook.cells]))
 
 
 def _is_untouched(notebook: NotebookNode) -> bool:

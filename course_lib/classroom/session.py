@@ -1,5 +1,6 @@
 """Run cells in a separate process, within limits of time and memory. This is not a sandbox."""
 
+import argparse
 import json
 import os
 import queue
@@ -29,6 +30,25 @@ class Limits:
     notebook_seconds: float = 300
     megabytes: int = 2048
     cancelled: threading.Event = field(default_factory=threading.Event)
+
+
+def positive(text: str) -> int:
+    if not text.isdecimal() or not int(text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above zero")
+    return int(text)
+
+
+def add_limits(parser: argparse.ArgumentParser) -> None:
+    for flag, default, unit, what in (
+        ("--timeout", Limits.cell_seconds, "SECONDS", "time for one cell"),
+        ("--memory", Limits.megabytes, "MB", "memory for one notebook"),
+    ):
+        summary = f"{what} (default: {default})"
+        parser.add_argument(flag, type=positive, default=default, metavar=unit, help=summary)
+
+
+def limits_from(args: argparse.Namespace) -> Limits:
+    return Limits(args.timeout, max(Limits.notebook_seconds, 10 * args.timeout), args.memory)
 
 
 @dataclass(frozen=True)

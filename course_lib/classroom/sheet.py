@@ -2,7 +2,6 @@
 
 import ast
 import builtins
-import hashlib
 import re
 import symtable
 from dataclasses import dataclass, field
@@ -14,6 +13,7 @@ from nbformat import NotebookNode
 from .course import CommandError
 from .expectation import names_in
 from .feedback import FORMAT
+from .files import digest
 
 SETUP = "answer-checks"  # the tag and the id of the cell that `release` writes
 PRIVATE = ("solution", "rubric", "wrong")  # cells that students do not get
@@ -48,6 +48,11 @@ class Question:
 
     def having(self, role: str) -> list[Cell]:
         return [cell for cell in self.cells if cell.role == role]
+
+    @property
+    def title(self) -> str:
+        heading = re.search(r"^#+ (.*)", self.cells[0].source, re.M)
+        return re.sub(r"\s*\([\d.]+ points?\)", "", heading[1]) if heading else self.id
 
     @property
     def is_written(self) -> bool:
@@ -100,7 +105,7 @@ class Sheet:
     def code_digest(self) -> str:
         """Changes whenever the answers may have."""
         code = "\n".join(cell.source for cell in self.cells if cell.is_code and cell.is_released)
-        return hashlib.sha256(code.encode()).hexdigest()[:12]
+        return digest(code)
 
     def imports(self) -> str:
         given = "\n".join(c.source for c in self.cells if c.is_code and c.role == "given")
@@ -204,7 +209,7 @@ def lesson_files(folder: Path, lessons: list[str]) -> list[Path]:
     for lesson in lessons:
         found = [p for p in paths if lesson.zfill(2) in (p.name[:2], p.stem, p.name)]
         if len(found) != 1:
-            names = ", ".join(path.stem for path in found or paths)
+            names = ", ".join(path.stem for path in found or paths) or "no notebooks"
             raise CommandError(f"which lesson is {lesson!r}? {folder} has {names}")
         chosen += found
     return chosen or paths

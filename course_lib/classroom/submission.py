@@ -28,6 +28,11 @@ class Work:
     name: str = ""
     points: float | None = None
 
+    @property
+    def checked_question(self) -> str | None:
+        call = re.match(r'check_answer\("([\w-]+)"\)', self.source)
+        return call[1] if call and self.kind == "code" else None
+
 
 @dataclass
 class Submission:
@@ -35,8 +40,7 @@ class Submission:
     lesson: str | None
 
     def checked_questions(self) -> list[str]:
-        calls = (re.match(r'check_answer\("([\w-]+)"\)', cell.source) for cell in self.cells)
-        return [call[1] for call in calls if call]
+        return [cell.checked_question for cell in self.cells if cell.checked_question]
 
 
 def read_submission(content: bytes) -> Submission:
@@ -54,6 +58,12 @@ def read_submission(content: bytes) -> Submission:
     if (_field(notebook, int, "metadata", "ctmc_course", "format") or FORMAT) > FORMAT:
         raise Unmarkable("newer format: upgrade ctmc-course")
     return Submission(cells, _field(notebook, str, "metadata", "ctmc_course", "lesson"))
+
+
+def answered(own: dict[str, list[Work]], sheet: Sheet) -> int:
+    """How many of the cells that `align` found hold something new."""
+    given = {released_source(cell, sheet) for cell in sheet.cells}
+    return sum(work.source not in given for cells in own.values() for work in cells)
 
 
 def _field(node: Any, kind: Any, *keys: str) -> Any:
