@@ -102,6 +102,10 @@ def test_model_error_is_explained_on_the_picture():
     assert move(made, 3) != encode(Canvas(1).explain(""))
 
 
+def test_dollars_in_an_error_are_not_read_as_maths():
+    assert Canvas(1).explain(r"There is no state $\oops$.").getextrema()[2][0] < 255
+
+
 def test_other_errors_are_shown_and_raised():
     @explorer("A test.", k=Slider(0, 2))
     def broken(ax, k):
@@ -116,15 +120,17 @@ def test_other_errors_are_shown_and_raised():
 
 
 NOTEBOOK = """
-import functools, types
+import functools
 import numpy as np
+from course_lib import BirthDeath
 lam, Q, rates = 1, np.ones(2), {"a": 1}
 def helper(n): return lam if n == 0 else helper(n - 1)
 @functools.cache
 def cached(k): return lam
-model = types.SimpleNamespace(birth=lambda: lam)
+model = BirthDeath(lambda n: lam, 2)
 def draw(ax, k, table=rates):
-    return str([lam, helper(2), cached(k), model.birth(), table["a"], *(int(q) for q in Q), abs(1)])
+    birth = int(model.truncate(k).rates[2, 3])
+    return str([lam, helper(2), cached(k), birth, table["a"], *(int(q) for q in Q), abs(1)])
 """
 
 

@@ -130,7 +130,7 @@ class Canvas:
     def explain(self, message: str) -> Image.Image:
         """A picture that holds only a message."""
         self._blank()
-        lines = textwrap.wrap(message, 68, max_lines=10)
+        lines = textwrap.wrap(message.replace("$", r"\$"), 68, max_lines=10)
         for k, line in enumerate(lines):
             self._write(line, HEIGHT / 2 + 26 * (k - len(lines) / 2) + 16, 13, COLOURS[1])
         return self._image()

@@ -126,11 +126,15 @@ def _read(chain: Any) -> tuple[list[Any], Mapping[Any, Any]]:
             "draw_diagram needs a Chain, or a dict of rates. For a birth–death model, "
             "try draw_diagram(model.truncate(4), continues=True)."
         )
-    rates = chain if isinstance(chain, Mapping) else chain.rates
-    if not 0 < len(states) <= MOST_STATES or len(rates) > MOST_ARROWS:
+    advice = "Draw a part of the chain, as given by restrict or truncate."
+    if not 0 < len(states) <= MOST_STATES:
         raise ModelError(
-            f"A diagram holds 1 to {MOST_STATES} states and up to {MOST_ARROWS} arrows, and this "
-            f"has {len(states)} and {len(rates)}. Draw a part, as given by restrict or truncate."
+            f"A diagram holds 1 to {MOST_STATES} states, and this has {len(states):,}. {advice}"
+        )
+    rates = chain if isinstance(chain, Mapping) else chain.rates
+    if len(rates) > MOST_ARROWS:
+        raise ModelError(
+            f"A diagram holds up to {MOST_ARROWS} arrows, and this has {len(rates)}. {advice}"
         )
     return states, rates
 

@@ -75,7 +75,7 @@ class Explorer:
 
         self._labels = [slider._label or name for name, slider in sliders.items()]
         layout = {"width": f"{WIDTH}px", "max_width": "100%"}
-        self._image = widgets.Image(value=encode(first), tooltip=alt, layout=layout)
+        self._image = widgets.Image(value=encode(first), layout=layout)
         self._controls = [
             widgets.SelectionSlider(
                 options=slider._names,
