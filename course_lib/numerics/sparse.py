@@ -23,14 +23,17 @@ def _lu_solve(
     """Solve -V x = b (side "N") or -x V = b (side "T"), and say whether to trust x."""
 
     def work() -> tuple[np.ndarray, bool]:
-        matrix = (diags_array(rates.sum(axis=1) + leak) - rates).tocsc()
+        holding = rates.sum(axis=1) + leak
+        matrix = (diags_array(holding) - rates).tocsc()
         try:
             lu = splu(matrix, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
         except RuntimeError:  # a pivot cancelled to exactly zero
             return np.zeros_like(b), False
         x = lu.solve(b, side)
         error = np.abs(lu.solve(leak) - 1).max()
-        return x, bool(error < TOLERANCE and np.isfinite(x).all() and x.min() >= 0)
+        # A flow that underflows matters only if it leads where the chain lingers for ages.
+        in_range = x.min() > 1e-250 or lu.solve(holding).max() < 1e20
+        return x, bool(error < TOLERANCE and in_range and np.isfinite(x).all() and x.min() >= 0)
 
     long = len(leak) > 300_000 or width > 1000
     return watched(work, f"Solving for {len(leak):,} states") if long else work()
