@@ -8,10 +8,11 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import quote, urlsplit
 
+import psutil
 from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import sync_playwright
 
@@ -25,6 +26,7 @@ QUIET = [
     "--disable-sync",
     "--disable-quic",
     "--no-first-run",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 
 # Maths that failed, and TeX that is still showing as text, inside the given elements.
@@ -64,11 +66,11 @@ def offline_page(browser):
     page.set_default_timeout(PATIENCE * 1000)
     outside = []
 
-    def refuse(route):
-        outside.append(route.request.url)
-        route.abort()
+    def note(request):
+        if urlsplit(request.url).hostname not in ("127.0.0.1", None):
+            outside.append(request.url)
 
-    page.route(lambda url: urlsplit(url).hostname not in ("127.0.0.1", None), refuse)
+    page.on("request", note)
     return page, outside
 
 
@@ -86,7 +88,15 @@ def wait_for_server(process, home):
             if (text := file.read_text(encoding="utf-8")).endswith("}"):
                 return json.loads(text)
         time.sleep(0.1)
-    raise RuntimeError("JupyterLab did not start")
+    raise RuntimeError("JupyterLab did not start:\n" + Path(home, "log").read_text("utf-8"))
+
+
+def kill_family(process):
+    with suppress(psutil.NoSuchProcess):
+        for member in [process, *process.children(recursive=True)]:
+            with suppress(psutil.NoSuchProcess):
+                member.kill()
+    process.wait()
 
 
 class Lab:
@@ -117,7 +127,7 @@ class Lab:
             f"--IdentityProvider.token={self.token}",
         ]
         with open(self.home / "log", "wb") as log:
-            self.process = subprocess.Popen(
+            self.process = psutil.Popen(
                 [sys.executable, "-m", "jupyterlab", *options],
                 cwd=self.root,
                 env=private_jupyter(self.home),
@@ -128,14 +138,12 @@ class Lab:
         try:
             self.url = f"http://127.0.0.1:{wait_for_server(self.process, self.home)['port']}"
         except BaseException:
-            print((self.home / "log").read_text(encoding="utf-8"))
             self.__exit__()
             raise
         return self
 
     def __exit__(self, *_):
-        self.process.terminate()
-        self.process.wait(PATIENCE)
+        kill_family(self.process)
         shutil.rmtree(self.home, ignore_errors=True)
 
     @contextmanager

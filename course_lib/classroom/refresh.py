@@ -2,13 +2,9 @@
 
 import argparse
 import copy
-import hashlib
 import json
-import os
 import re
-import shutil
 import sys
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +16,7 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernel
 from nbformat import NotebookNode
 
 from .course import CommandError, local_course
+from .files import digest, say, write_text
 
 CELL_SECONDS = 600
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
@@ -60,9 +57,9 @@ def run(args: argparse.Namespace) -> int:
     for path in _notebooks(args.paths):
         try:
             refresh(path)
-            print(f"refreshed {path}", flush=True)
+            say(f"refreshed {path}")
         except CommandError as error:
-            print(f"{path} is unchanged: {error}", file=sys.stderr, flush=True)
+            say(f"{path} is unchanged: {error}", sys.stderr)
             failures += 1
     return 1 if failures else 0
 
@@ -74,12 +71,7 @@ def refresh(path: Path) -> None:
     _execute(notebook, path.parent)
     if path.read_bytes() != original:
         raise CommandError("it was saved again while it ran")
-    path = path.resolve()
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".refresh-") as folder:
-        draft = Path(folder, "draft")
-        draft.write_text(nbformat.writes(tidy(notebook)) + "\n", encoding="utf-8", newline="\n")
-        shutil.copymode(path, draft)
-        os.replace(draft, path)
+    write_text(path.resolve(), nbformat.writes(tidy(notebook)) + "\n")
 
 
 def tidy(notebook: NotebookNode) -> NotebookNode:
@@ -164,7 +156,7 @@ def _name_cells(cells: list[NotebookNode]) -> None:
     for cell in cells:
         if not cell.get("id") or cell.id in seen:
             name = cell.source
-            while (name := hashlib.sha256(name.encode()).hexdigest()[:8]) in taken:
+            while (name := digest(name)[:8]) in taken:
                 pass
             cell.id = name
             taken.add(name)

@@ -1,0 +1,24 @@
+"""Options and scheduling for the whole run, notebooks included."""
+
+import os
+
+import pytest
+
+# The tests already run side by side, one on each core.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--require-browser", action="store_true", help="fail, rather than skip, without Chromium"
+    )
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep a notebook's cells, or a file's tests, on one worker; spread the slow browser tests."""
+    for item in items:
+        if "browser" in getattr(item, "fixturenames", ()):
+            item.add_marker("browser")
+        else:
+            item.add_marker(pytest.mark.xdist_group(f"{item.path.parent.name}/{item.path.stem}"))

@@ -1,0 +1,18 @@
+"""Put the course itself into a build: under course_lib/_course in a wheel, as it is in an sdist."""
+
+import runpy
+from pathlib import Path
+from typing import Any
+
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+
+class CourseHook(BuildHookInterface):
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        if version == "editable":  # it reads the course from the checkout
+            return
+        root = Path(self.root)
+        contents = runpy.run_path(str(root / "course_lib/classroom/contents.py"))
+        prefix = "course_lib/_course/" if self.target_name == "wheel" else ""
+        for name in contents["course_files"](root):
+            build_data["force_include"][str(root / name)] = prefix + name
