@@ -129,7 +129,7 @@ def helper(n): return lam if n == 0 else helper(n - 1)
 def cached(k): return lam
 model = BirthDeath(lambda n: lam, 2)
 def draw(ax, k, table=rates):
-    birth = int(model.truncate(k).rates[2, 3])
+    birth = int(model.truncate(k + 1).rates[k, k + 1])
     return str([lam, helper(2), cached(k), birth, table["a"], *(int(q) for q in Q), abs(1)])
 """
 
