@@ -67,6 +67,13 @@ def _run(shell: Shell, source: str, apart: bool) -> BaseException | None:
     return None
 
 
+def _describe(error: BaseException | None) -> str:
+    if isinstance(error, SyntaxError):
+        return f"SyntaxError: {error.msg} (line {error.lineno})"
+    kind = "MemoryError" if isinstance(error, MemoryError) else type(error).__name__
+    return "" if error is None else f"{kind}: {str(error)[:500]}"
+
+
 def main() -> None:
     parent, profile = psutil.Process(int(sys.argv[1])), sys.argv[2]
     threading.Thread(target=_end_with, args=[parent], daemon=True).start()
@@ -80,11 +87,7 @@ def main() -> None:
         output = Output()
         with redirect_stdout(output), redirect_stderr(output):
             error = _run(shell, *json.loads(line))
-        kind = type(error).__name__ if error else ""
-        if isinstance(error, SyntaxError | MemoryError):
-            kind = "SyntaxError" if isinstance(error, SyntaxError) else "MemoryError"
-        message = f"{kind}: {str(error)[:500]}" if error else ""
-        print(json.dumps([output.text, output.size, message]), file=replies, flush=True)
+        print(json.dumps([output.text, output.size, _describe(error)]), file=replies, flush=True)
 
 
 if __name__ == "__main__":
