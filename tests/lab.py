@@ -19,7 +19,7 @@ from playwright.sync_api import sync_playwright
 SETTINGS = Path(__file__).resolve().parents[1] / "course_lib/classroom/jupyterlab.json"
 PROJECTOR = {"width": 1280, "height": 720}
 SLIDE_HEIGHT = 700  # the rest of the projector is margin
-PATIENCE = 300  # seconds; generous, for a loaded machine
+PATIENCE = 600  # seconds; generous, for a loaded machine
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",

@@ -28,6 +28,7 @@ LINK = re.compile(
     r"|!?\[(?P<text>[^\[\]]*)\]\((?P<file>[^()\s:#]+)(?P<anchor>#[^()\s]*)?\)",
     re.DOTALL,
 )
+SHORT_CODE = 6  # lines; drawing code that is longer is folded away
 STILL = (
     "```{{note}}\nThis is a still picture. To move its sliders, [start the course](../index.md), "
     "open `{name}` and choose *Run → Run All Cells*.\n```"
@@ -89,6 +90,8 @@ def _page(notebook: NotebookNode, name: str, names: list[str]) -> NotebookNode:
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             cell.source = _relink(cell.source, name, names)
+        elif cell.metadata.get("jupyter", {}).get("source_hidden") and not cell.get("outputs"):
+            continue  # such as the key to an exercise's checks
         cells += _with_pictures(cell, name) if cell.get("outputs") else [cell]
     if name.startswith("exercises"):
         cells.insert(1, new_markdown_cell(NO_CHECKS.format(name=name)))
@@ -105,12 +108,13 @@ def _with_pictures(cell: NotebookNode, name: str) -> list[NotebookNode]:
     for output in outputs:
         if "image/png" in output.get("data", {}):
             if "mystnb" in cells[-1].metadata:
-                cells.append(new_code_cell(metadata={"tags": ["remove-input"]}))
+                cells.append(new_code_cell(cell.source, metadata={"tags": ["remove-input"]}))
             picture = output.metadata.get("image/png", {})
             picture.pop("height", None)  # so that it keeps its shape on a narrow screen
             cells[-1].metadata.mystnb = {"image": {"alt": picture.get("alt", "")}}
             if output.data.get("text/plain", "").startswith("Explorer: "):
-                cell.metadata.tags = [*cell.metadata.get("tags", []), "hide-input"]
                 notes = [new_markdown_cell(STILL.format(name=name))]
         cells[-1].outputs.append(output)
+    if notes or ("mystnb" in cell.metadata and cell.source.count("\n") >= SHORT_CODE):
+        cell.metadata.tags = ["hide-input"]
     return cells + notes

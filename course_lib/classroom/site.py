@@ -20,6 +20,8 @@ SETTINGS = {
     "author": "the ctmc-course developers",
     "extensions": EXTENSIONS,
     "nb_execution_mode": "off",
+    "nb_code_prompt_show": "Show the code",
+    "nb_code_prompt_hide": "Hide the code",
     "nb_render_markdown_format": "myst",
     "myst_enable_extensions": ["amsmath", "dollarmath", "html_image"],
     "myst_dmath_double_inline": True,
@@ -30,11 +32,22 @@ SETTINGS = {
     "suppress_warnings": ["myst.header", "misc.highlighting_failure"],
     "html_theme": THEME,
     "html_title": "Continuous-time Markov chains and queues",
-    "html_theme_options": {"use_download_button": False, "home_page_in_toc": True},
+    "html_theme_options": {
+        "use_download_button": False,
+        "home_page_in_toc": True,
+        "navbar_persistent": [],
+    },
+    "html_static_path": ["_static"],
+    "html_css_files": ["course.css"],
     "html_copy_source": False,
     "html_show_copyright": False,
     "html_use_index": False,
 }
+STYLE = """
+.bd-article .cell_output table { margin: 0; width: auto; }
+.bd-article .cell_output :is(td, th) { padding: 0.2em 0.7em; text-align: right; }
+.bd-article details:not(.admonition) { margin-bottom: 1.15rem; }
+"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -62,6 +75,7 @@ def run(args: argparse.Namespace) -> int:
         source, built = Path(work, "source"), Path(work, "built")
         write_sources(course, source, args.solutions)
         write_text(source / "conf.py", "".join(f"{k} = {v!r}\n" for k, v in SETTINGS.items()))
+        write_text(source / "_static/course.css", STYLE)
         sphinx = [sys.executable, "-m", "sphinx", "--quiet", "--doctree-dir", f"{work}/doctrees"]
         if subprocess.call([*sphinx, source, built], cwd=work):
             raise CommandError(f"the build failed, for the reason above; {out} is unchanged")
