@@ -1,0 +1,33 @@
+"""The numbers in the prose of lesson 1 that no cell shows."""
+
+import numpy as np
+from pytest import approx, mark
+from scipy.linalg import expm
+
+from course_lib import Chain
+
+SHOP = np.array([[-2, 2, 0, 0], [3, -5, 2, 0], [0, 3, -5, 2], [0, 0, 3, -3]])
+JUMPS = [[0, 1, 0], [0, 0, 1], [0.5, 0.5, 0]]
+
+
+def test_the_shop_is_far_from_sure_to_be_empty_after_20_minutes():
+    assert expm(SHOP / 3)[1, 0] == approx(0.393, abs=5e-4)
+
+
+def test_the_count_stays_at_one_for_12_minutes():
+    assert 60 * Chain(SHOP).hitting_time([0, 2])[1] == 12
+
+
+@mark.parametrize(("rate", "share"), [(1, 0.63), (10, 0.15), (2.6, 0.40)])
+def test_the_share_of_time_in_state_2(rate, share):
+    chain = Chain.from_jump_chain(JUMPS, [2, rate, 3], states=[1, 2, 3])
+    assert chain.stationary()[2] == approx(share, abs=5e-3)
+
+
+def test_state_2_has_40_per_cent_of_the_visits():
+    assert np.linalg.matrix_power(JUMPS, 100)[0, 1] == approx(0.4)
+
+
+def test_fixed_steps_get_the_holding_time_wrong():
+    assert (np.eye(4) + SHOP / 10)[1, 1] == 0.5
+    assert Chain(SHOP).passage_time(1, [0, 2]).sf(0.1) == approx(0.607, abs=5e-4)
