@@ -1,0 +1,45 @@
+"""The numbers in the prose of lesson 6 and its solutions that no cell shows."""
+
+import math
+import sys
+from fractions import Fraction
+
+import numpy as np
+from pytest import approx, mark
+
+from course_lib import Queue
+
+
+def test_forty_per_cent_more_trade_makes_the_wait_seven_times_as_long():
+    assert [60 * Queue(arrival, 3).Wq for arrival in (2, "14/5")] == [40, 280]
+
+
+def test_the_offered_rate_averages_over_those_turned_away_too():
+    shop = Queue(2, 3, capacity=3)
+    assert shop.L / 2 == (1 - shop.blocking) * shop.W == Fraction(33, 65)
+
+
+@mark.parametrize(("room", "lost", "minutes"), [(3, 0.366, 44), (20, 0.251, 341)])
+def test_more_chairs_on_a_saturday(room, lost, minutes):
+    shop = Queue(4.0, 3, capacity=room)
+    assert shop.blocking == approx(lost, abs=5e-4)
+    assert round(60 * shop.W) == minutes
+
+
+def test_the_wrong_exponent_leaves_a_law_short():
+    assert 1 / 9 + 2 / 9 + np.sum(2 / 9 * (2 / 3) ** np.arange(2, 200)) == approx(17 / 27)
+
+
+def test_erlang_b_by_hand():
+    assert [str(Queue(2, 1, c, capacity=c).blocking) for c in (1, 2, 3)] == ["2/3", "2/5", "4/19"]
+    assert math.factorial(170) < sys.float_info.max < math.factorial(171)
+
+
+@mark.parametrize(("rho", "ratio"), [(0.1, 2.7), (0.95, 1.06)])
+def test_three_slow_servers_against_one_fast(rho, ratio):
+    assert Queue(3 * rho, 1, servers=3).W / Queue(3 * rho, 3).W == approx(ratio, abs=5e-3)
+
+
+def test_the_harbour():
+    assert Queue(2, 2, servers=2, capacity=2).blocking == Fraction(1, 5)
+    assert Queue(2, 2, servers=2).wait_probability == Fraction(1, 3)

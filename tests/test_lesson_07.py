@@ -1,0 +1,51 @@
+"""The numbers in the prose of lesson 7 that no cell shows."""
+
+from fractions import Fraction
+
+import numpy as np
+from pytest import approx, mark
+
+from course_lib import BirthDeath, Chain
+
+SHOP = BirthDeath(2, 3, last=3).truncate(3)
+
+
+def nursery(*rates):
+    fetch = dict(zip("ABC", rates, strict=True))
+    return Chain.explore("ABC", lambda left: {left.replace(c, ""): fetch[c] for c in left})
+
+
+def test_lunch_is_42_minutes_away():
+    assert round(60 * SHOP.hitting_time(0)[1]) == 42
+
+
+@mark.parametrize(("arrival", "hours"), [(2, 0.98), (4, 16.76)])
+def test_lunch_with_room_for_ten(arrival, hours):
+    mean = BirthDeath(arrival, 3, last=10).truncate(10).hitting_time(0)[1]
+    assert mean == sum(Fraction(arrival, 3) ** n for n in range(10)) / 3
+    assert float(mean) == approx(hours, abs=5e-3)
+
+
+def test_the_chances_of_visiting_each_state_of_the_nursery():
+    states = ["AB", "AC", "BC", "A", "B", "C"]
+    chances = [str(nursery(1, 2, 3).hitting_probability(state)["ABC"]) for state in states]
+    assert chances == ["1/2", "1/3", "1/6", "7/12", "4/15", "3/20"]
+
+
+def test_the_time_to_fill_on_the_days_when_the_shop_does():
+    assert list(19 * SHOP.fundamental_matrix([0, 3])[1, :]) == [5, 2]
+    # Conditioning on success multiplies each rate q_ij by h_j / h_i.
+    conditioned = Chain.from_rates({(1, 2): 5, (2, 1): "6/5", (2, 3): "19/5"})
+    assert conditioned.hitting_time(3)[1] == Fraction(10, 19)
+
+
+def test_the_wait_that_is_left_after_three_hours():
+    chain = nursery(1, 2, 3)
+    law = chain.distribution(3, "ABC")
+    left = np.asarray(law) @ np.asarray(chain.hitting_time("")) / (1 - law[""])
+    assert left == approx(0.98, abs=5e-3)
+
+
+@mark.parametrize(("rates", "minutes"), [((2, 2, 3), 50), ((1, 2, 6), 71), ((2, 2, 2), 55)])
+def test_hurrying_one_family(rates, minutes):
+    assert round(60 * nursery(*rates).hitting_time("")["ABC"]) == minutes
