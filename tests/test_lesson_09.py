@@ -1,0 +1,72 @@
+"""The numbers in the prose of lesson 9 that no cell of it shows."""
+
+from fractions import Fraction
+from math import comb
+
+import numpy as np
+import pytest
+
+from course_lib import Chain, ClosedNetwork, ModelError, OpenNetwork
+
+LOOP = [[0, 1, 0], [0, 0, 1], ["1/2", "1/2", 0]]
+
+
+def salon(trade=1, sent_back="1/4"):
+    routing = [[0, 1, 0], [0, 0, 1], [0, sent_back, 0]]
+    return OpenNetwork([2 * trade, trade, 0], [5, 4, 6], routing, [1, 2, 1], ["wash", "cut", "dry"])
+
+
+def test_gaps_between_departures_from_the_barbershop():
+    chain = Chain.from_rates({("idle", "busy"): 2, ("busy", "gone"): 3})
+    gap = chain.passage_time({"idle": "9/19", "busy": "10/19"}, "gone")
+    assert gap.mean() == Fraction(65, 114)
+    assert (f"{gap.mean():.3f}", f"{float(gap.var()) ** 0.5:.3f}") == ("0.570", "0.540")
+
+
+def test_tandem_in_either_order():
+    line = OpenNetwork([2, 0], [3, 4], [[0, 1], [0, 0]])
+    assert (list(line.L), line.probability((0, 0))) == ([2, 1], Fraction(1, 6))
+    swapped = OpenNetwork([2, 0], [4, 3], [[0, 1], [0, 0]])
+    assert line.W.sum() == swapped.W.sum() == Fraction(3, 2)
+
+
+def test_loads_of_the_salon():
+    assert np.asarray(salon().throughput) / [5, 8, 6] == pytest.approx([2 / 5, 1 / 2, 2 / 3])
+    assert list(salon(sent_back="1/2").throughput) == [2, 6, 6]
+    for overloaded in (salon(trade=Fraction(3, 2)), salon(sent_back="1/2")):
+        with pytest.raises(ModelError, match="'dry' is overloaded"):
+            _ = overloaded.L
+
+
+def test_barbershop_is_a_closed_network():
+    network = ClosedNetwork(3, [2, 3], [[0, 1], [1, 0]])
+    assert [65 * network.probability((3 - n, n)) for n in range(4)] == [27, 18, 12, 8]
+
+
+def test_ten_stations_and_fifty_customers():
+    assert 10**10 < comb(50 + 9, 9) < 2 * 10**10
+
+
+def test_mean_value_analysis_by_hand():
+    assert list(ClosedNetwork(1, [5, 4, 6], LOOP).L * 31) == [6, 15, 10]
+    two = ClosedNetwork(2, [5, 4, 6], LOOP)
+    assert [31 * W * mu for W, mu in zip(two.W, [5, 4, 6], strict=True)] == [37, 46, 41]
+    assert (2 * two.W[0] + 4 * two.W[1] + 4 * two.W[2]) / 3 == Fraction(1322, 1395)
+
+
+def test_bounds():
+    demands = np.asarray(salon().throughput) / 3 / [5, 4, 6]
+    assert [1, 2, 1] / demands == pytest.approx([7.5, 6, 4.5])
+    assert 4.5 * demands.sum() == pytest.approx(3.1)
+
+
+def trade(gowns, barbers=2, dryer=6):
+    return float(ClosedNetwork(gowns, [5, 4, dryer], LOOP, [1, barbers, 1]).throughput[2]) * 3 / 4
+
+
+def test_purchases_in_the_explorer():
+    rates = [trade(6), trade(6, barbers=3), trade(6, dryer=9), trade(12)]
+    assert [round(rate, 2) for rate in rates] == [4.02, 4.21, 4.87, 4.42]
+    assert [round(60 * gowns / trade(gowns)) for gowns in (6, 12)] == [90, 163]
+    assert round(trade(6) / 4.5, 2) == 0.89
+    assert round(trade(12) / trade(6), 2) == 1.1
