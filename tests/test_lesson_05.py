@@ -1,0 +1,59 @@
+"""Numbers that lesson 05 states in its prose and no cell shows."""
+
+from fractions import Fraction
+
+import pytest
+
+from course_lib import BirthDeath
+
+
+def working(machines):
+    return machines - BirthDeath(lambda n: machines - n, 4, last=machines).stationary().mean()
+
+
+def test_shares_of_time_in_the_two_shops():
+    one = BirthDeath(2, 3, last=3).stationary()
+    two = BirthDeath(2, lambda n: 3 * min(n, 2), last=4).stationary()
+    assert (f"{one[0]:.0%}", f"{one[3]:.0%}", f"{two[4] / one[3]:.1f}") == ("42%", "12%", "0.1")
+    assert (two[2] / two[0], two[3] / two[0]) == (Fraction(2, 9), Fraction(2, 27))
+
+
+def test_one_mechanic_keeps_fewer_than_four_machines_working():
+    assert working(1) == Fraction(4, 5)
+    assert f"{working(3) / 3:.0%} {working(3):.1f} {working(10):.2f}" == "73% 2.2 3.98"
+    assert 3.999 < working(20) < 4
+
+
+def test_mean_round_trip_of_the_stable_line():
+    from_one = BirthDeath(2, 3).truncate(100).hitting_time(0)[1]
+    assert 1 / 2 + from_one == pytest.approx(3 / 2)
+
+
+def test_growing_room():
+    assert BirthDeath(2, 3, last=40).stationary()[0] == pytest.approx(1 / 3, abs=1e-6)
+    assert list(BirthDeath(3, 3, last=40).stationary()) == [Fraction(1, 41)] * 41
+
+
+def test_runaway_chain_has_halving_weights_and_escapes_half_the_time():
+    runaway = BirthDeath(lambda n: 2 * 4**n, lambda n: 4**n)
+    assert list(15 * runaway.truncate(3).stationary()) == [8, 4, 2, 1]
+    assert runaway.truncate(3).jump_matrix[1, 2] == Fraction(2, 3)
+    assert runaway.extinction_probability(1) == Fraction(1, 2)  # so D = 1
+
+
+def test_births_just_ahead_of_deaths_are_null_recurrent():
+    assert BirthDeath(lambda n: n + 1, lambda n: n).classify() == "null recurrent"
+
+
+def test_balking_shop_serves_under_half_of_its_arrivals():
+    law = BirthDeath(lambda n: 6 / (n + 1), 3, last=40).stationary()
+    assert f"{sum(p * 6 / (n + 1) for n, p in law.items()):.2f}" == "2.59"
+
+
+@pytest.mark.parametrize(
+    ("share", "kind"),
+    [("49/100", "positive recurrent"), ("1/2", "null recurrent"), ("51/100", "transient")],
+)
+def test_a_fixed_joining_share_must_be_under_a_half(share, kind):
+    far = 6 * Fraction(share)
+    assert BirthDeath(lambda n: 6 if n < 10 else far, 3).classify() == kind
