@@ -17,6 +17,7 @@ from typing import Self
 import psutil
 
 START_SECONDS = 120
+PATIENCE = 4  # how many times its limit a cell may take on a busy machine
 FLOOD_CHARACTERS = 1_000_000
 _FAULTS = {"SyntaxError": "syntax error", "SystemExit": "exit()", "MemoryError": "memory limit"}
 _ENVIRONMENT = {"MPLBACKEND": "agg", "PYTHONHASHSEED": "0"} | {
@@ -101,10 +102,20 @@ class Session:
             return sum(process.memory_info().rss for process in self._family()) / 2**20
         return 0
 
+    def _cpu_seconds(self) -> float:
+        with suppress(psutil.Error):
+            return sum(sum(process.cpu_times()[:2]) for process in self._family())
+        return 0
+
+    def _is_idle(self) -> bool:
+        with suppress(psutil.Error):
+            return self._process.status() == psutil.STATUS_SLEEPING
+        return False
+
     def run(self, source: str, seconds: float | None = None, apart: bool = False) -> Result:
         """Run one cell; if `apart`, on a copy of the variables."""
         seconds = seconds or self.limits.cell_seconds
-        deadline = time.monotonic() + seconds
+        start, used = time.monotonic(), self._cpu_seconds()
         with suppress(OSError):  # a dead process shows up below, as an empty reply
             self._process.stdin.write(json.dumps([source, apart]).encode() + b"\n")
             self._process.stdin.flush()
@@ -115,7 +126,9 @@ class Session:
                 return self._result(self._replies.get(timeout=0.1))
             if self._megabytes() > self.limits.megabytes:
                 return self._stop("memory limit", f"used more than {self.limits.megabytes} MB")
-            if time.monotonic() > deadline:
+            # Time spent queueing for a busy processor is not the student's fault.
+            patience = 1 if self._cpu_seconds() - used > seconds or self._is_idle() else PATIENCE
+            if time.monotonic() - start > patience * seconds:
                 return self._stop("timeout", f"was still running after {seconds:g} s")
 
     def _result(self, reply: bytes) -> Result:

@@ -10,7 +10,7 @@ import os
 import sys
 import threading
 import time
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import nullcontext, redirect_stderr, redirect_stdout
 from typing import Any
 
 import psutil
@@ -37,6 +37,10 @@ class Output(io.TextIOBase):
 
 
 class Shell(InteractiveShell):
+    def _tee(self, channel: str) -> Any:
+        """IPython 9 would keep its own copy of everything printed."""
+        return nullcontext()
+
     def ask_exit(self) -> None:
         raise SystemExit
 
