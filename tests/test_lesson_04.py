@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+import pytest
 import sympy as sp
 
 from course_lib import BirthDeath, Chain
@@ -43,7 +44,9 @@ def test_weights_of_the_shared_shop():
 
 def test_a_busy_colourist_crowds_the_barber_out_whatever_the_room():
     assert barber_busy(1, 3) > barber_busy(3, 3) > barber_busy(6, 3)
-    assert 0.65 < barber_busy(1, 8) < 2 / 3
+    levels = [4 * (2 / 3) ** k - 3 * (1 / 2) ** k for k in range(9)]  # the weight of m + n = k
+    assert barber_busy(1, 8) == pytest.approx(2 / 3 * sum(levels[:-1]) / sum(levels))
+    assert f"{barber_busy(1, 8):.0%}" == "65%"
     assert all(barber_busy(6.0, room) < 1 / 4 for room in range(1, 9))
     law = shared_shop(6, 3)
     assert law[1, 0] / law[0, 0] == law[1, 2] / law[0, 2] == Fraction(2, 3)
