@@ -35,7 +35,7 @@ def test_erlang_b_by_hand():
     assert math.factorial(170) < sys.float_info.max < math.factorial(171)
 
 
-@mark.parametrize(("rho", "ratio"), [(0.1, 2.7), (0.95, 1.06)])
+@mark.parametrize(("rho", "ratio"), [(0.1, 2.7), (0.9, 1.12)])
 def test_three_slow_servers_against_one_fast(rho, ratio):
     assert Queue(3 * rho, 1, servers=3).W / Queue(3 * rho, 3).W == approx(ratio, abs=5e-3)
 
