@@ -37,7 +37,7 @@ def test_erlang_b_by_hand():
 
 @mark.parametrize(("rho", "ratio"), [(0.1, 2.7), (0.9, 1.12)])
 def test_three_slow_servers_against_one_fast(rho, ratio):
-    assert Queue(3 * rho, 1, servers=3).W / Queue(3 * rho, 3).W == approx(ratio, abs=5e-3)
+    assert approx(ratio, abs=5e-3) == Queue(3 * rho, 1, servers=3).W / Queue(3 * rho, 3).W
 
 
 def test_the_harbour():
