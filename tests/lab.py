@@ -24,6 +24,7 @@ QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    "--disable-gpu",
     "--disable-quic",
     "--no-first-run",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
@@ -43,7 +44,7 @@ MATHS_PROBLEMS = r"""roots => roots.flatMap(root => {
             && !parentElement.closest('code, pre, mjx-container, script, style'))
             found.push('not typeset: ' + data.trim().slice(0, 100));
     }
-    return found;
+    return [...new Set(found)];
 })"""
 
 
@@ -252,8 +253,8 @@ class Notebook:
             return False
         return True
 
-    def slides(self):
-        """Present the notebook, pressing Space to its end, and describe each finished slide."""
+    def slides(self, by_key=False):
+        """Present the notebook and describe each finished slide. Going by key is slower."""
         self.page.evaluate("panel.content.activeCellIndex = 0")
         self.command("deck:start")
         self.page.wait_for_selector(".jp-Deck .jp-deck-mod-visible", state="attached")
@@ -261,25 +262,33 @@ class Notebook:
         self.settle()
         self.page.evaluate("panel.node.querySelectorAll('details').forEach(d => d.open = true)")
         while True:
-            slide = self.page.evaluate(MEASURE_SLIDE)
+            slide = self.page.evaluate(MEASURE_SLIDE, by_key)
             if slide["active"] == slide["cells"][-1]:
                 yield slide
-            if slide["active"] == slide["last"]:
+            if slide["next"] < 0:
                 return
-            self.page.keyboard.press("Space")
-            self.wait("old => panel.content.activeCellIndex > old", slide["active"], seconds=60)
+            if by_key:
+                self.press("Space", reaches=slide["next"])
+            else:
+                self.page.evaluate("next => panel.content.activeCellIndex = next", slide["next"])
+
+    def press(self, key, reaches):
+        self.page.keyboard.press(key)
+        self.wait("cell => panel.content.activeCellIndex === cell", reaches, seconds=60)
 
 
-MEASURE_SLIDE = """async () => {
-    await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
+MEASURE_SLIDE = """async byKey => {
     const all = panel.content.widgets;
     const cells = all.filter(cell => cell.hasClass('jp-deck-mod-onscreen'));
+    if (!byKey) panel.content.activeCellIndex = all.indexOf(cells.at(-1));
+    await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
+    const active = panel.content.activeCellIndex;
     const boxes = cells.map(cell => cell.node.getBoundingClientRect());
     const frame = panel.content.outerNode.getBoundingClientRect();
     const parts = cells.flatMap(cell => [...cell.node.querySelectorAll(
         '.jp-RenderedHTMLCommon, .jp-OutputArea-output, .cm-scroller, mjx-container[display]')]);
     return {
-        active: panel.content.activeCellIndex,
+        active,
         cells: cells.map(cell => all.indexOf(cell)),
         title: cells[0].model.sharedModel.getSource().split('\\n')[0].slice(0, 60),
         height: Math.ceil(boxes.at(-1).bottom - boxes[0].top),
@@ -287,6 +296,7 @@ MEASURE_SLIDE = """async () => {
             Math.max(0, frame.top) - boxes[0].top,
             boxes.at(-1).bottom - Math.min(innerHeight, frame.bottom))),
         too_wide: Math.max(0, ...parts.map(e => e.scrollWidth - e.clientWidth)),
-        last: all.findLastIndex(c => c.model.getMetadata('slideshow')?.slide_type !== 'skip'),
+        next: all.findIndex((cell, k) =>
+            k > active && cell.model.getMetadata('slideshow')?.slide_type !== 'skip'),
     };
 }"""

@@ -39,7 +39,7 @@ def test_a_lesson_runs_and_presents_with_live_sliders(browser, server, name):
         assert len(notebook.explorers()) == sum(text.startswith("Explorer: ") for text in texts)
 
         slides, moves = [], []
-        for slide in notebook.slides():
+        for slide in notebook.slides(by_key=name == LESSONS[0]):
             slides.append(slide)
             moves += [notebook.move(explorer) for explorer in notebook.explorers(on_slide=True)]
         assert [slide["cells"][0] for slide in slides] == starts
@@ -67,8 +67,7 @@ def test_faults_are_noticed_and_the_keys_step_a_deck_both_ways(browser, server):
         kinds = [re.match("[^:]*", problem)[0] for problem in notebook.problems()]
         assert kinds == ["maths error", "unknown macro", "not typeset", "error"]
         assert not notebook.move(notebook.explorers()[0], seconds=1)
-        assert [fits(slide) for slide in notebook.slides()][:2] == [True, False]
+        assert [fits(slide) for slide in notebook.slides(by_key=True)][:2] == [True, False]
         keys = ["Shift+Space", "PageUp", "ArrowLeft", "ArrowRight", "PageDown"]
         for key, cell in zip(keys, [3, 2, 1, 2, 3], strict=True):
-            notebook.page.keyboard.press(key)
-            notebook.wait("cell => panel.content.activeCellIndex === cell", cell, seconds=60)
+            notebook.press(key, reaches=cell)
