@@ -1,0 +1,36 @@
+"""Numbers in the prose of lesson 11 that no cell shows."""
+
+import math
+
+import numpy as np
+from pytest import approx
+from recurring import barbershop
+from scipy.stats import poisson
+
+from course_lib import OpenNetwork, Queue
+
+Q = np.asarray(barbershop.generator)
+
+
+def test_terms_needed():
+    assert [f"{poisson.sf(15, mean):.2g}" for mean in (10, 20)] == ["0.049", "0.84"]
+    assert [poisson.isf(0.001, mean) for mean in (10, 20)] == [21, 35]
+
+
+def test_taylor_terms_pass_sixteen_digits_at_about_five_hours():
+    assert np.linalg.eigvals(Q).real.min() == approx(-5 - math.sqrt(12)) == approx(-8.46, abs=0.005)
+
+    def largest(t):
+        powers = (np.linalg.matrix_power(t * Q, k)[0] / float(math.factorial(k)) for k in range(90))
+        return max(np.abs(row).max() for row in powers)
+
+    assert largest(4.5) < 1e16 < largest(5.25)
+
+
+def test_underflow_of_the_first_weight():
+    assert math.exp(-745) > 0 == math.exp(-746)
+
+
+def test_depot_and_critical_queue():
+    assert OpenNetwork([1, 0], ["1.1", "1.05"], [[0, 1], [0, 0]]).L == [10, 20]
+    assert [Queue(1, 1, capacity=K).L for K in (100, 200, 400)] == approx([50, 100, 200])
