@@ -201,4 +201,4 @@ def test_a_damaged_member_costs_only_its_student(course):
 def test_without_the_teach_extra(course, monkeypatch, capsys):
     monkeypatch.setattr(grade, "find_spec", lambda name: None)
     assert run(course) == 2
-    assert "ctmc-course[teach]" in capsys.readouterr().err
+    assert "-m pip install nbgrader" in capsys.readouterr().err

@@ -30,6 +30,7 @@ def heights(ax):
 
 def test_show_gives_an_opaque_picture_with_alt_text_and_closes_it(monkeypatch):
     shown = []
+    monkeypatch.setattr(style, "get_ipython", object)
     monkeypatch.setattr(
         style, "display", lambda data, metadata, raw: shown.extend([data, metadata])
     )

@@ -40,7 +40,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     if find_spec("nbgrader") is None:
-        raise CommandError('marking a class needs nbgrader: pip install "ctmc-course[teach]"')
+        raise CommandError(
+            'marking a class needs nbgrader, from the "teach" extra: run\n'
+            f'    "{sys.executable}" -m pip install nbgrader'
+        )
     course = local_course("solutions") or shipped_course()
     sheet = Sheet(lesson_files(course / "solutions", [args.lesson])[0])
     check_folder(args.out, args.submissions)

@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 import numpy as np
+from IPython.core.getipython import get_ipython
 from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -143,7 +144,10 @@ def show(alt: str) -> None:
         data, metadata = bundle(photograph(sheet), alt, text=alt)
     finally:
         plt.close(sheet)
-    display(data, metadata=metadata, raw=True)
+    if get_ipython() is None:  # a plain script has nowhere to put a picture
+        print(alt)
+    else:
+        display(data, metadata=metadata, raw=True)
 
 
 def photograph(sheet: Figure) -> Image.Image:
