@@ -144,8 +144,8 @@ class Queue:
             load = tidy(self._arrival / self._service)
             raise ModelError(
                 f"There is no steady state: the load λ/μ = {load if self._exact else f'{load:g}'} "
-                f"is not below the number of servers, {self._servers}, so the line grows without "
-                "bound. Add a server, limit the capacity, or let customers abandon."
+                f"is not below the number of servers, {self._servers}, so the line never "
+                "settles. Add a server, limit the capacity, or let customers abandon."
             )
         return spare
 
