@@ -1,7 +1,7 @@
 """Time `ctmc-course grade` against plain `nbgrader autograde` on one simulated class.
 
-Run `python benchmarks/marking.py [STUDENTS]`. Both commands are timed from start to finish, and
-must give every student the same mark for every question.
+Both commands are timed from start to finish, and must give every student the same mark for every
+question.
 """
 
 import csv
@@ -78,10 +78,3 @@ def _compare(folder: Path, sheet: Sheet, students: int) -> None:
                 theirs = book.find_grade(question, sheet.name, "sheet", student).score
                 if float(ours[student][question]) != theirs:
                     raise AssertionError(f"the marks of {student} for {question} differ")
-
-
-if __name__ == "__main__":
-    result = measure(*map(int, sys.argv[1:2]))
-    for label, value in result.items():
-        print(f"{label:13}{value:8.1f} s")
-    print(f"nbgrader / ours: {result['nbgrader'] / result['ours']:.2f}")

@@ -45,8 +45,10 @@ def explorers() -> None:
 def marking() -> None:
     import marking
 
-    for name, seconds in marking.measure().items():
-        print(f"{name}: {seconds:.1f} s")
+    seconds = marking.measure(100)
+    row("marking 100 notebooks", "`nbgrader autograde`", seconds["ours"], seconds["nbgrader"], 1.5)
+    for count, name in ((25, "ours_quarter"), (50, "ours_half")):
+        row(f"marking {count} notebooks", "ours on 100", seconds[name], seconds["ours"], None)
 
 
 def scale() -> None:
