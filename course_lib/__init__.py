@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .classroom.feedback import answer_checks as answer_checks
+    from .errors import ModelError as ModelError
     from .models.birth_death import BirthDeath as BirthDeath
     from .models.chain import Chain as Chain
-    from .errors import ModelError as ModelError
     from .models.fitting import fit_panel as fit_panel
     from .models.fitting import fit_paths as fit_paths
     from .models.networks import ClosedNetwork as ClosedNetwork

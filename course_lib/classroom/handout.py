@@ -30,8 +30,8 @@ wherever you like.
 
 A number may be a `Fraction`, text such as `"27/65"`, a sympy expression, or a decimal **correct \
 to at least four significant digits**: 0.4154 for 27/65, but not 0.415. A vector or matrix may be \
-a list, tuple, array or dict. For your full mark, save the notebook and run \
-`ctmc-course check exercises/{name}.ipynb` in a terminal."""
+a list, tuple, array or dict. To mark all the code questions at once, hidden cases included, save \
+the notebook and run `ctmc-course check exercises/{name}.ipynb` in a terminal."""
 _INSTRUCTIONS_ID = "how_this_sheet_works"
 
 

@@ -137,7 +137,8 @@ class Sheet:
             rest = re.sub(r"check_answer\(.*\)", "", HIDDEN.sub("", source, count=1)).strip()
             if not hidden or rest:
                 raise CommandError(f"{where} must be one region of hidden tests and nothing else")
-            source = f'check_answer("{question.id}")\n{hidden[0]}'
+            gap = "\n\n" if hidden[1].startswith("def ") else ""  # as ruff formats it
+            source = f'check_answer("{question.id}")\n{gap}{hidden[0]}'
         if role in PRIVATE:
             source = source.removeprefix(MARK_SCHEME[0]).removesuffix(MARK_SCHEME[1]).strip("\n")
         self.cells.append(Cell(role, name, question.id, source, node))
