@@ -2,7 +2,6 @@
 
 import numpy as np
 from pytest import approx
-from scipy.special import digamma, zeta
 
 from course_lib import BirthDeath
 
@@ -10,6 +9,16 @@ from course_lib import BirthDeath
 def test_cases_needed_for_one_per_cent():
     outbreak = BirthDeath(lambda n: 3 * n, lambda n: 2 * n)
     assert [f"{outbreak.extinction_probability(x):.4f}" for x in (11, 12)] == ["0.0116", "0.0077"]
+
+
+def test_eight_of_the_twelve_outbreaks_in_the_picture_die_out():
+    outbreak = BirthDeath(lambda n: 3 * n, lambda n: 2 * n).truncate(400)
+    assert list(outbreak.simulate_many(12, until=4, start=1, seed=12).at(4)).count(0) == 8
+
+
+def test_an_overloaded_queue_empties_as_a_family_dies_out():
+    chances = [float(BirthDeath(3, 2).extinction_probability(i)) for i in (1, 2, 5)]
+    assert chances == approx([2 / 3, 4 / 9, 32 / 243])
 
 
 def test_extinction_by_time_t():
@@ -24,8 +33,22 @@ def test_imports_that_infect_nobody():
 
 
 def test_times_to_a_million():
-    times = digamma(1e6) - digamma(1), zeta(1.05) - zeta(1.05, 1e6), zeta(1.05)
+    sizes = np.arange(1.0, 1e6)
+    beyond = 1e6**-0.05 / 0.05  # the rest of the series, as an integral
+    times = np.sum(1 / sizes), np.sum(sizes**-1.05), np.sum(sizes**-1.05) + beyond
     assert [f"{t:.2f}" for t in times] == ["14.39", "10.56", "20.58"]
+
+
+def test_nearly_three_quarters_is_missing_at_time_two():
+    kept = 2 * sum((-1) ** (k + 1) * np.exp(-2 * k**2) for k in range(1, 9))  # a theta series
+    assert 1 - kept == approx(0.73, abs=0.001)
+    chain = BirthDeath(lambda n: n**2, 0).truncate(161)
+    assert chain.passage_time(1, 161).sf(2) == approx(kept, abs=0.002)
+
+
+def test_equal_fast_rates_do_not_explode():
+    chain = BirthDeath(lambda n: 4**n, lambda n: 4**n)
+    assert (chain.classify(), chain.is_explosive()) == ("positive recurrent", False)
 
 
 def test_visits_of_the_runaway_chain():

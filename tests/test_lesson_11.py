@@ -7,7 +7,7 @@ from pytest import approx
 from recurring import barbershop
 from scipy.stats import poisson
 
-from course_lib import OpenNetwork, Queue
+from course_lib import BirthDeath, OpenNetwork, Queue
 
 Q = np.asarray(barbershop.generator)
 
@@ -25,6 +25,19 @@ def test_taylor_terms_pass_sixteen_digits_at_about_five_hours():
         return max(np.abs(row).max() for row in powers)
 
     assert largest(4.5) < 1e16 < largest(5.25)
+
+
+def test_the_series_gives_billions_of_billions_after_ten_hours():
+    terms = [np.eye(4)[0]]
+    for k in range(1, 300):
+        terms.append(terms[-1] @ Q * (10 / k))
+    assert 1e17 < np.abs(np.sum(terms, axis=0)).max() < 1e21
+
+
+def test_a_wrong_law_with_a_small_residual():
+    link = BirthDeath(lambda n: (1, "1/1000", 1)[n], lambda n: (0, 1, "2/1000", 1)[n], last=3)
+    assert 6 * np.asarray(link.stationary()) == approx([2, 2, 1, 1])
+    assert np.ones(4) @ np.asarray(link.truncate(3).generator) == approx([0, 0.001, -0.001, 0])
 
 
 def test_underflow_of_the_first_weight():
