@@ -19,6 +19,12 @@ def test_the_bridge_rate_cancels(rate):
     assert list(5 * bridged(rate).stationary()) == [2, 1, 0, 1, 1]
 
 
+def test_the_half_and_half_mixture_is_the_limit_from_no_state():
+    customer = Chain.from_rates(PLANS)
+    limits = [customer.limiting(state) for state in "ABTCD"]
+    assert [limit["A"] + limit["B"] for limit in limits] == [1, 1, Fraction(1, 4), 0, 0]
+
+
 def test_a_narrow_bridge_takes_centuries():
     after_a_century, after_five = (bridged(0.001).transition(12 * years) for years in (100, 500))
     assert after_a_century["A", "A"] - after_a_century["D", "A"] > 0.2
