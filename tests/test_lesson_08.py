@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.linalg import expm
 
 from course_lib import BirthDeath, Queue
 
@@ -25,6 +26,12 @@ def test_those_who_join_the_barbershop():
     assert shop.waiting_time().sf(x) == pytest.approx((10 + 12 * x) * np.exp(-3 * x) / 19)
     sojourn = (19 + 30 * x + 18 * x**2) * np.exp(-3 * x) / 19
     assert shop.sojourn_time().sf(x) == pytest.approx(sojourn)
+
+
+def test_wait_as_an_absorption_time():
+    alpha, V = np.array([6, 4]) / 19, np.array([[-3, 0], [3, -3]])
+    for x in (0, 0.3, 1, 4):
+        assert (alpha @ expm(x * V)).sum() == pytest.approx((10 + 12 * x) * np.exp(-3 * x) / 19)
 
 
 def test_tails_with_unlimited_room():
