@@ -3,10 +3,11 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 import sympy as sp
 from recurring import barbershop, generator_of, lam, line, shoeshine, t
-from scipy import sparse
+from scipy import sparse, stats
 
 from course_lib import BirthDeath, Chain, ModelError, Queue
 from course_lib.models import reading
@@ -44,6 +45,7 @@ def test_the_tolerance_is_relative(scale, form):
 
 large = line(np.ones(9999), np.ones(9999))
 symbols = {(i, j): sp.Symbol(f"q{i}{j}") for i in range(9) for j in range(9) if i != j}
+far_apart = Chain.from_rates({(0, 1): 1e150, (1, 2): 1e-150})
 five = generator_of(np.arange(25).reshape(5, 5) ** 2 % 7 * (1 - np.eye(5, dtype=int)))
 
 
@@ -89,7 +91,28 @@ five = generator_of(np.arange(25).reshape(5, 5) ** 2 % 7 * (1 - np.eye(5, dtype=
         (lambda: Queue(1, 0), "service rate is 0"),
         (lambda: Queue(1, 1, servers=0), "servers is 0"),
         (lambda: Queue(1, 1, servers=3, capacity=2), "counts those in service"),
+        (lambda: Queue(1, 2, servers=None), "servers is None"),
+        (lambda: Queue(1, 2, servers=np.array([1, 2])), "whole number"),
+        (lambda: Queue(1, 2).simulate(3, service_law=stats.gamma), "needs its parameters"),
+        (lambda: BirthDeath(lambda n: 1 / n, 1).classify(), "birth rate fails at n = 0"),
+        (lambda: BirthDeath(1, lambda n: [0, 1][n], 2).stationary(), "death rate fails at n = 2"),
+        (lambda: BirthDeath(lambda n: 1 if n < 5 else lam, 2).classify(), "not symbols"),
+        (lambda: BirthDeath(lambda n: lam if n == 5 else 1, 2).classify(), "not symbols"),
+        (lambda: Chain([[-lam, 1.0], [1, -1]]), "diagonal of Q is -lambda"),
+        (lambda: Chain([[0, 0], [0, 0]], {"a", "b"}), "no order"),
+        (lambda: Chain(pd.DataFrame(np.eye(2), ["a", "b"], ["b", "a"])), "different orders"),
+        (lambda: Chain.from_jump_chain([[0, 1], [1, 0]], {0: 1}), "no value for 1"),
+        (lambda: Chain.explore(0, {0: {1: 1}}), "must be a function"),
+        (lambda: barbershop.hitting_time(np.arange(4) > 2), "True or False"),
+        (lambda: barbershop.distribution([[1], [1, 2]], 0), "flat list"),
+        (lambda: barbershop.simulate_many(3, 1, 0).at([0, 1]), "one time"),
+        (lambda: barbershop.stationary() @ [1, 2], "shapes do not match"),
         # Limits
+        (lambda: far_apart.transition(1e150), "1e270 apart"),
+        (lambda: far_apart.distribution(1e150, 0), "1e270 apart"),
+        (lambda: Queue(1e200, 1e-200, capacity=3), "too large for floats"),
+        (lambda: BirthDeath(1, 2, last=10**12).classify(), "limit"),
+        (lambda: barbershop.simulate_many(10**400, 1, 0), "limit"),
         (lambda: Chain(five).transition(t), "no usable closed form"),
         (lambda: Chain.from_rates(symbols).transition(t), "pages"),
         (lambda: Chain.from_rates(symbols).stationary(), "pages"),
@@ -129,3 +152,18 @@ def test_an_endless_simulation_is_refused(paths, monkeypatch):
     runaway = BirthDeath(lambda n: 2 * 4**n, lambda n: 4**n).truncate(40)
     with pytest.raises(ModelError, match="explosion"):
         runaway.simulate_many(paths, 100, 0, seed=0)
+
+
+@pytest.mark.parametrize(
+    "start, moves, message",
+    [
+        (0, lambda n: {n + 1: 4**n}, "range of floats"),
+        (0, lambda n: {n + 1: 4.0**n}, "range of floats"),
+        (0, lambda n: {n + 1: lam}, "at most 200"),
+        (1, lambda n: {2 * n: 1}, "states pass 1e308"),
+        (2, lambda n: {n * n: 1}, "states pass 1e308"),
+    ],
+)
+def test_an_endless_rule_that_slows_down_is_refused_early(start, moves, message):
+    with pytest.raises(ModelError, match=f"{message}.*infinitely many, truncate"):
+        Chain.explore(start, moves)

@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction as F
 
+import numpy as np
 import pytest
 import sympy as sp
 from pytest import approx
@@ -39,6 +40,14 @@ POSITIVE, NULL, TRANSIENT = "positive recurrent", "null recurrent", "transient"
         (lambda n: (n + 1) ** 2, lambda n: n**2, TRANSIENT, False),
         (lambda n: (n + 1) ** 3, lambda n: n**3, TRANSIENT, True),
         (lambda n: max(0, 300 - n), 1, POSITIVE, False),
+        (3, lambda n: sp.Min(n, 3), NULL, False),
+        (lambda n: sp.Max(9 - n, 1), lambda n: sp.Abs(n - 3) + 1, POSITIVE, False),
+        (2, lambda n: np.where(n < 3, 1, 2), NULL, False),
+        # On a borderline but for rounding
+        (0.3, lambda n: 0.1 * min(n, 3), NULL, False),
+        (0.1 * 3 * 1e-9, 3e-10, NULL, False),
+        (lambda n: n + 1, lambda n: n * (1 / 3) * 3, NULL, False),
+        (lambda n: 0.3 * n + 0.1 * 3, lambda n: 0.3 * n, NULL, False),
     ],
 )
 def test_classes(birth, death, kind, explosive):
@@ -63,7 +72,11 @@ def test_logarithms_from_sympy_are_decided():
 
 @pytest.mark.parametrize(
     "birth, death, kind",
-    [(1000, lambda n: math.sqrt(n), POSITIVE), (lambda n: 3 + n % 2, 2, TRANSIENT)],
+    [
+        (1000, lambda n: math.sqrt(n), POSITIVE),
+        (lambda n: 3 + n % 2, 2, TRANSIENT),
+        (lambda n: 1 if n in range(10**9) else 2, 3, POSITIVE),
+    ],
 )
 def test_sampling_a_rate_makes_its_assumption_visible(birth, death, kind):
     with pytest.warns(UserWarning, match="sampled up to.*assumes"):
@@ -107,3 +120,24 @@ def test_extinction():
     allee = BirthDeath(lambda n: n if n < 6 else 3 * n, lambda n: 2 * n)
     ruin = allee.truncate(300).hitting_probability(0, avoid=300)
     assert allee.extinction_probability(8) == approx(ruin[8], rel=1e-12)
+
+
+def test_a_start_that_births_never_lead_to():
+    assert BirthDeath(0, lambda n: n).extinction_probability(5) == 1
+    assert BirthDeath(lambda n: max(3 - n, 0), 1).extinction_probability(5) == 1
+    assert BirthDeath(0, lambda n: 0 if n == 4 else 1).extinction_probability(5) == 0
+    with pytest.raises(ModelError, match="ends at 3"):
+        BirthDeath(lambda n: 3 - n, 1).extinction_probability(5)
+
+
+def test_a_list_of_births_may_end_with_its_zero():
+    assert BirthDeath(lambda n: [1, 2, 0][n], 1).stationary()[2] == F(1, 2)
+
+
+def test_an_irrational_rate():
+    assert BirthDeath(1, sp.sqrt(2)).stationary()[0] == approx(1 - 2**-0.5)
+
+
+def test_a_far_state_of_an_exact_law_is_a_float():
+    pi = BirthDeath(999, 1000).stationary()
+    assert pi[5000] == approx(0.001 * 0.999**5000, rel=1e-11) and pi[10**10] == 0

@@ -109,3 +109,13 @@ def test_bad_columns():
         fit_paths([], [], [])
     with pytest.raises(ModelError, match="a move out of it"):
         fit_panel(*columns(LOG), MOVES, absorbed_exactly=["down"])
+
+
+def test_a_subject_is_spelled_in_one_way():
+    with pytest.raises(ModelError, match="subject in row 2.*Spell"):
+        fit_paths(["P1", "P1", "P1 "], [0, 1, 2], ["up", "down", "up"])
+
+
+def test_columns_as_iterators():
+    with pytest.raises(ModelError, match="equally long"):
+        fit_paths(iter([1, 1]), iter([0]), iter([0, 1]))

@@ -4,6 +4,7 @@ import math
 from fractions import Fraction as F
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 from recurring import lam, mu, relative_error
@@ -87,3 +88,11 @@ def test_symbols_rare_routes_and_unvisited_stations():
 def test_refusals(ask, message):
     with pytest.raises(ModelError, match=message):
         ask()
+
+
+def test_named_values_go_to_their_stations():
+    tandem, service = [[0, 1], [0, 0]], pd.Series({"b": 3, "a": 2})
+    network = OpenNetwork({"b": 0, "a": 1}, service, tandem, stations=["a", "b"])
+    assert list(network.L) == [1, F(1, 2)]
+    assert network.probability({"b": 0, "a": 1}) == F(1, 6)
+    assert OpenNetwork([1, 0], pd.Series([2, 3], index=[1, 0]), tandem).L[0] == 1

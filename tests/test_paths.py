@@ -51,3 +51,12 @@ def test_a_passage_that_may_never_end():
     law = Chain.from_rates({(0, 1): 1, (0, 2): 3}).passage_time(0, 1)
     assert (law.mean(), law.cdf(math.inf), law.ppf(0.5)) == (math.inf, 0.25, math.inf)
     assert law.ppf(0.125) == approx(math.log(2) / 4)
+
+
+def test_the_ends_of_a_passage_that_may_never_end():
+    rarely = Chain.from_rates({(0, 1): 1, (0, 2): 1e-20}).passage_time(0, 1)
+    assert rarely.sf(math.inf) == approx(1e-20, rel=1e-12, abs=0)
+    assert rarely.cdf(["0", math.inf]).tolist() == [0, 1]
+    for rate in np.linspace(0.1, 1, 10):
+        law = Chain.from_rates({(0, 1): rate, (0, 2): 0.7, (0, 3): 1, (3, 0): 1}).passage_time(0, 1)
+        assert law.ppf(np.nextafter(law.cdf(math.inf), 0)) == math.inf

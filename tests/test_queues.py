@@ -100,3 +100,7 @@ def test_no_arrivals(extra):
     queue = Queue(0, 4, **extra)
     assert (queue.L, queue.W, queue.Wq, queue.blocking) == (0, F(1, 4), 0, 0)
     assert queue.sojourn_time().mean() == F(1, 4)
+
+
+def test_a_share_never_rounds_above_one():
+    assert Queue(1, 1e-3, servers=10, population=100_000).wait_probability == 1

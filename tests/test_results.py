@@ -7,11 +7,12 @@ import sys
 from fractions import Fraction as F
 
 import numpy as np
+import pandas as pd
 import pytest
 import sympy as sp
 from recurring import barbershop, lam, line, mu, over, shoeshine, t, three_state
 
-from course_lib import BirthDeath, Chain, Queue
+from course_lib import BirthDeath, Chain, ModelError, Queue
 
 pi, Q = barbershop.stationary(), barbershop.generator
 
@@ -21,6 +22,7 @@ def test_an_exact_number():
     assert x == F(27, 65) and hash(x) == hash(F(27, 65)) and float(x) == 27 / 65
     assert f"{x} {x!r} {x:.3f} {x:.1%} {x:>6}" == "27/65 27/65 0.415 41.5%  27/65"
     assert repr((1 - x, 2 * x, x / 3, x**2, round(x, 2))) == "(38/65, 54/65, 9/65, 729/4225, 0.42)"
+    assert float(f"{x:08}") == float(x)
     assert sp.sympify(x) == sp.Rational(27, 65)
     assert pickle.loads(pickle.dumps(pi)) == copy.deepcopy(pi) == pi
 
@@ -61,6 +63,7 @@ def test_arithmetic_keeps_labels_and_exactness():
     flow = three_state.stationary() * three_state.holding_rates
     assert (flow / flow.sum()).states == (1, 2, 3) and flow / flow.sum() == over(5, 1, 2, 2)
     assert np.allclose(pi @ barbershop.transition(1), pi) and pi != 2 * pi
+    assert pi @ ["1/3", 0, 0, 0] == F(9, 65) and Q.sum(axis=-1) == [0] * 4
     assert round(pi, 1) == [0.4, 0.3, 0.2, 0.1]
 
 
@@ -108,3 +111,40 @@ def test_float_work_loads_neither_sympy_nor_matplotlib():
         "print({'sympy', 'matplotlib', 'pandas'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("form", [list, set, frozenset, np.array, pd.Series, pd.Index, iter])
+def test_forms_of_a_target(form):
+    assert barbershop.hitting_time(form([2, 3])) == [F(7, 4), F(5, 4), 0, 0]
+
+
+def test_true_and_false_can_be_states():
+    assert Chain.from_rates({(False, True): 2}).hitting_time(True)[False] == F(1, 2)
+
+
+@pytest.mark.parametrize(
+    "holding", [[1, 2], sp.Matrix([1, 2]), {"b": 2, "a": 1}, pd.Series({"b": 2, "a": 1})]
+)
+def test_forms_of_holding_rates(holding):
+    chain = Chain.from_jump_chain([[0, 1], [1, 0]], holding, ["a", "b"])
+    assert chain.rates == {("a", "b"): 1, ("b", "a"): 2}
+
+
+def test_a_zero_written_as_text_is_no_move():
+    assert Chain.explore(2, lambda n: {n - 1: f"{n}/3"}).states == (2, 1, 0)
+
+
+@pytest.mark.parametrize("exact", [True, False])
+def test_arithmetic_never_gives_nan(exact):
+    times = Chain.from_rates({(0, 1): 1, (1, 2): 1}, exact=exact).hitting_time(1)
+    for ask in (lambda: [1, 0, 0] @ times, lambda: 0 * times, lambda: times - times):
+        with pytest.raises(ModelError, match="0 × ∞.*passage_time"):
+            ask()
+
+
+def test_long_formulas_are_compared_in_full():
+    assert BirthDeath(lambda n: lam + n, lambda n: mu + n).truncate(11).is_reversible()
+    assert BirthDeath(lambda n: sp.sqrt(n + 2), 1).truncate(12).is_reversible()
+    lamp = Chain.from_rates({(0, 1): lam, (1, 0): mu})
+    P, rates = lamp.transition(t), lamp.generator
+    assert P @ rates == rates @ P != rates

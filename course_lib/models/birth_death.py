@@ -18,10 +18,10 @@ from .results import Distribution, InfiniteDistribution
 from .scalars import (
     Exact,
     Number,
-    is_negative,
     is_symbolic,
     read_count,
     read_rate,
+    read_size,
     same_kind,
     tidy,
     to_exact,
@@ -73,7 +73,8 @@ class BirthDeath:
         self, birth: Any, death: Any, last: int | None = None, exact: bool | None = None
     ) -> None:
         self._rules = (_rule(birth, "The birth rate"), _rule(death, "The death rate"))
-        self._last = None if last is None or last == math.inf else read_count(last, "last")
+        size: Any = math.inf if last is None else read_size(last, "last", 0)
+        self._last = None if size == math.inf else size
         self._exact = exact
 
     def __repr__(self) -> str:
@@ -104,10 +105,8 @@ class BirthDeath:
     def _tail(self) -> Any:
         from . import tails
 
-        if any(is_symbolic(x) and x.free_symbols for x in (self._birth(1), self._death(1))):
-            raise tails.undecided(
-                "on infinitely many states the rates must be numbers, not symbols"
-            )
+        for rate in (self._birth(1), self._death(1)):
+            tails.numerical(rate)
         tail = tails.read_tail(*self._rules) or tails.SampledTail(self._birth, self._death)
         if tail.start > MAX_HEAD:
             raise tails.undecided(f"the rates still change their rule near n = {tail.start:,}")
@@ -127,12 +126,22 @@ class BirthDeath:
         return stop if stop and self._births_end(stop) else None
 
     def _births_end(self, n: int) -> bool:
-        return is_negative(self._rules[0](n + 1)) or self._tail.births_stop
+        return self._rule_ends(n) or self._tail.births_stop
+
+    def _rule_ends(self, n: int) -> bool:
+        """Does the birth rule make no sense beyond n, as M - n or a short list does not?"""
+        try:
+            self._birth(n + 1)
+        except ModelError:
+            return True
+        return False
 
     def _head(self) -> Any:
         """The rates of each state up to the tail, for as long as floats can hold them."""
+        from .tails import numerical
+
         for n in range(self._tail.start + 2):
-            rates = self._birth(n), self._death(n)
+            rates = numerical(self._birth(n)), numerical(self._death(n))
             yield rates
             if any(rate != 0 and not 1e-200 < rate < 1e200 for rate in rates):
                 return
@@ -143,6 +152,7 @@ class BirthDeath:
         The chain must be irreducible, except that a pure birth chain counts as transient.
         """
         top = self._top
+        check_states((top or 0) + 1)
         head = (
             self._head()
             if top is None
@@ -253,7 +263,9 @@ class BirthDeath:
         start = read_count(start, "The starting state")
         top = self._top
         if top is not None and start > top:
-            raise ModelError(f"There is no state {start}: this chain ends at {top}.")
+            if self._last is not None or self._rule_ends(top):
+                raise ModelError(f"There is no state {start}: this chain ends at {top}.")
+            top = None  # births never lead there, but the chain may start there
         far = max(self._tail.start, start) if top is None else top
         check_states(far + 1)
         ups = [*map(self._birth, range(1, far)), self._birth(far) if top is None else Exact(0)]
@@ -290,7 +302,17 @@ def _wide(rate: Number) -> Decimal:
 
 def _rule(rate: Any, what: str) -> Rate:
     """A rate as a function of n."""
-    if callable(rate) and not is_symbolic(rate):
-        return rate
-    constant = read_rate(rate, what)
-    return lambda n: constant
+    if is_symbolic(rate) or not callable(rate):
+        constant = read_rate(rate, what)
+        return lambda n: constant
+
+    def rule(n: Any) -> Any:
+        try:
+            return rate(n)
+        except (LookupError, TypeError, ValueError, ZeroDivisionError) as error:
+            raise ModelError(
+                f"{what} fails at n = {n} ({error}). It must be a function of n with a value in "
+                "every state: treat that state with an `if`, or give the chain a last state."
+            ) from error
+
+    return rule

@@ -192,10 +192,7 @@ class Chain:
     def is_reversible(self) -> bool:
         """Does detailed balance hold? With symbols: does it hold for all their values?"""
         long_run.require_irreducible(self._rates, "Reversibility")
-        if self._rates.exact is None:
-            return graphs.balances_in_detail(self._rates.arrows)
-        flow = self._stationary._values[:, None] * self._rates.exact
-        return all(tidy(x) == 0 for x in (flow - flow.T).flat)
+        return long_run.is_reversible(self._rates)
 
     def reversed(self) -> "Chain":
         """The stationary chain played backwards, with rates π_j q_ji / π_i."""

@@ -55,7 +55,10 @@ def service_times(count: int, rate: float, law: Any, rng: np.random.Generator) -
         return rng.exponential(1 / rate, count)
     if not hasattr(law, "rvs"):
         return np.full(count, read_time(law, "service_law (a duration, or a scipy.stats law)"))
-    times = np.asarray(law.rvs(size=count, random_state=rng), dtype=float)
+    try:
+        times = np.asarray(law.rvs(size=count, random_state=rng), dtype=float)
+    except TypeError as error:
+        raise ModelError("service_law needs its parameters, as in stats.gamma(2).") from error
     if not (np.isfinite(times).all() and times.min() >= 0):
         raise ModelError(
             f"service_law drew {times.min():g}; a duration is finite and not negative."

@@ -110,14 +110,18 @@ class PassageTime:
         h = probabilities(self._rates, self._target, np.zeros_like(self._target))
         return 1.0 if (h == 1).all() else float(self._start @ h)
 
+    def _miss(self) -> float:
+        """The probability of never arriving: 1 - _chance() would lose a small one."""
+        lost = ~_chances(self._rates, self._target, self._target)[0]
+        return float(self._start @ probabilities(self._rates, lost, self._target))
+
     def cdf(self, x: Any) -> Any:
         """P(T ≤ x), for a number or an array."""
         return _plain(np.minimum(self._expected(x, self._target, 0.0, self._chance), 1))
 
     def sf(self, x: Any) -> Any:
         """P(T > x), which keeps its digits far out in the tail."""
-        tail = self._expected(x, ~self._target, 1.0, lambda: 1 - self._chance())
-        return _plain(np.minimum(tail, 1))
+        return _plain(np.minimum(self._expected(x, ~self._target, 1.0, self._miss), 1))
 
     def pdf(self, x: Any) -> Any:
         """The density: the rate at which probability flows into the target."""
@@ -139,7 +143,8 @@ class PassageTime:
 
         if excess(0) >= 0:
             return 0.0
-        if p >= self._chance():
+        chance = self._chance()
+        if p >= chance * (1 if chance == 1 else 1 - 1e-12):  # cdf may stop short by its rounding
             return math.inf
         mean = float(self.mean())
         low, high = 0.0, mean if mean < math.inf else 1 / self._rates.floats.data.max()

@@ -1,6 +1,6 @@
 """The names of the states, and their positions."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator, Set
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,10 @@ from ..errors import ModelError
 def listing(items: Any, most: int = 8) -> str:
     """The first few items, for a message."""
     return ", ".join(map(repr, items[:most])) + (", ..." if len(items) > most else "")
+
+
+def _is_flag(x: Any) -> bool:
+    return isinstance(x, bool | np.bool_)
 
 
 class Labels(tuple):
@@ -38,11 +42,16 @@ class Labels(tuple):
 
     def mask(self, states: Any) -> np.ndarray:
         """True at one state, or at each of a list or set of states. A tuple is one state."""
-        several = isinstance(states, list | set | range | np.ndarray | Labels) or (
-            isinstance(states, frozenset) and states not in self.positions
+        states = states.tolist() if hasattr(states, "tolist") else states  # numpy or pandas
+        several = isinstance(states, list | Set | range | Iterator | Labels) and not (
+            isinstance(states, frozenset) and states in self.positions
         )
+        states = list(states) if several else [states]
+        positions = [self.position(state) for state in states]
+        if states and _is_flag(states[0]) and not _is_flag(self[positions[0]]):  # as True == 1
+            raise ModelError("Give the states themselves, not a True or False for each.")
         mask = np.zeros(len(self), bool)
-        mask[[self.position(state) for state in (states if several else [states])]] = True
+        mask[positions] = True
         return mask
 
 
@@ -50,6 +59,8 @@ def read_labels(states: Iterable[Hashable] | None, count: int | None = None) -> 
     """The reader's names for `count` states; by default 0, 1, 2, ..."""
     if states is None:
         return Labels(range(count or 0))
+    if count is not None and isinstance(states, set | frozenset):
+        raise ModelError("A set has no order, so it cannot name the rows. Give a list.")
     try:
         labels = Labels(states.tolist() if isinstance(states, np.ndarray) else states)
         repeated = len(labels.positions) < len(labels)

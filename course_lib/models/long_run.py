@@ -1,12 +1,14 @@
 """Where a finite chain settles: closed classes, stationary laws and limits."""
 
 import numpy as np
+from scipy.sparse import csgraph
 
 from ..errors import ModelError
 from ..numerics import graphs
 from .labels import listing
 from .rates import Rates
 from .results import check_entries
+from .scalars import is_zero
 
 
 def law_on(rates: Rates, members: np.ndarray) -> np.ndarray:
@@ -53,6 +55,21 @@ def limiting(rates: Rates, start: np.ndarray) -> np.ndarray:
     for members, chance in zip(classes, chances, strict=True):
         law[members] = law_on(rates, members) * (chance + start[members].sum())
     return law
+
+
+def is_reversible(rates: Rates) -> bool:
+    """Detailed balance along a spanning tree fixes the weights; every other arrow must agree."""
+    Q = rates.exact
+    if Q is None:
+        return graphs.balances_in_detail(rates.arrows)
+    moves = list(zip(*rates.arrows.nonzero(), strict=True))
+    if any(Q[j, i] == 0 for i, j in moves):
+        return False
+    order, parent = csgraph.breadth_first_order(rates.arrows, 0)
+    weight = rates.filled(len(order), 1)
+    for j in order[1:]:
+        weight[j] = weight[parent[j]] * Q[parent[j], j] / Q[j, parent[j]]
+    return all(is_zero(weight[i] * Q[i, j] / Q[j, i] - weight[j]) for i, j in moves if i < j)
 
 
 def require_irreducible(rates: Rates, purpose: str) -> None:

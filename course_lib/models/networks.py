@@ -21,6 +21,7 @@ from .scalars import (
     is_negative,
     read_count,
     read_rate,
+    read_size,
     same_kind,
     sums_to,
     tidy,
@@ -52,14 +53,13 @@ class _Network:
             raise ModelError(f"{m:,} stations are more than the limit of {MAX_STATIONS}.")
         routing = routing.toarray() if hasattr(routing, "toarray") else routing
         names = self._stations = read_labels(stations, m)
-        self._servers: list[Any] = [
-            c if c == math.inf else read_count(c, f"The number of servers at station {name!r}", 1)
-            for name, c in zip(
-                names, read_list([1] * m if servers is None else servers, m, "servers"), strict=True
-            )
+        servers = read_list([1] * m if servers is None else servers, names, "servers")
+        self._servers = [
+            read_size(c, f"The number of servers at station {name!r}")
+            for name, c in zip(names, servers, strict=True)
         ]
-        arrivals = read_list([0] * m if arrivals is None else arrivals, m, "arrivals")
-        service = read_list(service, m, "service")
+        arrivals = read_list([0] * m if arrivals is None else arrivals, names, "arrivals")
+        service = read_list(service, names, "service")
         numbers = []
         for i, name in enumerate(names):
             numbers.append(read_rate(arrivals[i], f"The arrival rate at station {name!r}"))
@@ -93,7 +93,7 @@ class _Network:
         return Vector(np.array(list(values), object if self._exact else float), self._stations)
 
     def _read_state(self, state: Sequence[int]) -> list[int]:
-        counts = read_list(state, len(self._stations), "The state")
+        counts = read_list(state, self._stations, "The state")
         return [read_count(n, "The number at a station") for n in counts]
 
     @property

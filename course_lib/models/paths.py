@@ -78,6 +78,8 @@ class Paths(Sequence[Path]):
         return Path(self._chain, self._until, self._times[part], self._positions[part])
 
     def _positions_at(self, t: float) -> np.ndarray:
+        if np.ndim(t):
+            raise ModelError("Give one time. For several, use [path.at(times) for path in paths].")
         first = self._offsets[:-1]
         entered = np.add.reduceat(self._times <= float(_within(t, self._until)), first, dtype=int)
         return self._positions[first + entered - 1]

@@ -9,6 +9,8 @@ from ..numerics import wide
 from .results import InfiniteDistribution
 from .scalars import Exact, Number, tidy
 
+MAX_EXACT_STATE = 1000  # of an infinite law; beyond it the fractions run to pages
+
 
 def weights(ratios: np.ndarray) -> np.ndarray:
     """Running products of positive ratios, proportional to π. Floats are scaled, not overflowed."""
@@ -25,7 +27,12 @@ def geometric_law(head: np.ndarray, ratio: Number, gap: Number) -> InfiniteDistr
     last = len(head) - 1
     tail = head[last] * ratio / gap
     total = head.sum() + tail
+
+    def probability(n: int) -> Number:
+        if n > MAX_EXACT_STATE and isinstance(ratio, Exact):
+            return float(head[last] / total) * float(ratio) ** (n - last)
+        return head[min(n, last)] * ratio ** max(n - last, 0) / total
+
     return InfiniteDistribution(
-        lambda n: head[min(n, last)] * ratio ** max(n - last, 0) / total,
-        lambda: (head @ np.arange(last + 1) + tail * (last + tidy(1 / gap))) / total,
+        probability, lambda: (head @ np.arange(last + 1) + tail * (last + tidy(1 / gap))) / total
     )

@@ -21,14 +21,11 @@ from .scalars import (
     is_symbolic,
     read_count,
     read_rate,
+    read_size,
     same_kind,
     tidy,
     to_float,
 )
-
-
-def _read_size(x: Any, what: str) -> Any:
-    return math.inf if x is None or x == math.inf else read_count(x, what, 1)
 
 
 class Queue:
@@ -72,15 +69,15 @@ class Queue:
         abandonment: Any = 0,
         exact: bool | None = None,
     ) -> None:
-        self._servers = _read_size(servers, "servers")
-        self._capacity = _read_size(capacity, "capacity")
-        self._population = _read_size(population, "population")
+        self._servers = read_size(servers, "servers")
+        self._capacity = math.inf if capacity is None else read_size(capacity, "capacity")
+        self._population = math.inf if population is None else read_size(population, "population")
         if self._capacity < self._servers < math.inf:
             raise ModelError(
                 f"A capacity of {capacity} is less than the {servers} servers. Capacity counts "
                 f"those in service too: for {capacity} waiting places give {capacity + servers}."
             )
-        self._top = min(self._capacity, self._population)
+        self._top: Any = min(self._capacity, self._population)
         rates = [
             read_rate(arrival, "The arrival rate"),
             read_rate(service, "The service rate", positive=True),
@@ -93,6 +90,8 @@ class Queue:
         rates = same_kind(rates, size, False if self._endless_sum else exact)
         self._arrival, self._service, self._abandonment = rates
         self._exact = not isinstance(self._arrival, float)
+        if not self._exact and max(*rates, self._arrival / self._service) > 1e300:
+            raise ModelError("A rate or the load λ/μ is above 1e300, too large for floats.")
 
     def __repr__(self) -> str:
         sizes = [self._servers, self._capacity, self._population]
@@ -245,12 +244,16 @@ class Queue:
         if self._servers >= self._top:
             return tidy(0 * self._service)
         joins, tail, lost = self._seen
-        return tidy((joins[self._servers :].sum() + tail) / (joins.sum() + tail + lost))
+        share = tidy((joins[self._servers :].sum() + tail) / (joins.sum() + tail + lost))
+        return share if self._exact else min(share, 1.0)
 
     # One customer
 
     def waiting_time(self) -> PassageTime:
-        """The law of the wait of one who joins; it has an atom at 0."""
+        """The law of the wait of one who joins; it has an atom at 0.
+
+        Giving up ends a wait too, so with abandonment its `cdf` is not the service level.
+        """
         return self._journey(ends_at=1)
 
     def sojourn_time(self) -> PassageTime:

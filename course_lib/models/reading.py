@@ -10,17 +10,20 @@ from scipy.sparse import csr_array, issparse
 
 from ..errors import ModelError
 from ..numerics.progress import report
-from .labels import Labels, read_labels
+from .labels import Labels, listing, read_labels
 from .rates import MAX_STATES, Rates, check_states
 from .results import Labelled, Matrix
 from .scalars import (
+    EXACT_AT_MOST,
     TOLERANCE,
     Number,
     is_negative,
+    is_symbolic,
     read_number,
     read_rate,
     sums_to,
     tidy,
+    to_float,
     wants_exact,
 )
 
@@ -34,7 +37,10 @@ def read_square(matrix: Any, name: str) -> Any:
     """A square numpy or sparse array; its entries are not yet checked."""
     if isinstance(matrix, Labelled):
         matrix = matrix._values
-    elif hasattr(matrix, "to_numpy"):
+    elif hasattr(matrix, "iloc"):  # pandas
+        names, columns = list(matrix.index), list(getattr(matrix, "columns", ()))
+        if names != columns and set(names) == set(columns):
+            raise ModelError(f"{name} lists its rows and its columns in different orders.")
         matrix = matrix.to_numpy()
     if not (issparse(matrix) or isinstance(matrix, np.ndarray)):
         try:
@@ -58,9 +64,20 @@ def read_square(matrix: Any, name: str) -> Any:
     return matrix if issparse(matrix) else np.asarray(matrix)
 
 
-def read_list(values: Any, count: int, name: str) -> list:
-    """One value for each of `count` rows."""
-    if isinstance(values, Mapping | str | set) or not isinstance(values, Iterable):
+def read_list(values: Any, labels: Labels, name: str) -> list:
+    """One value a row: in order, or by name from a dict, an earlier result or a pandas column."""
+    count = len(labels)
+    if hasattr(values, "items"):
+        named = dict(values.items())
+        missing = [label for label in labels if label not in named]
+        if isinstance(values, Mapping) and missing:
+            raise ModelError(f"{name} has no value for {listing(missing)}.")
+        # The row numbers of a sorted table are not names.
+        if isinstance(values, Mapping) or not (missing or labels == tuple(range(count))):
+            return [named[label] for label in labels]
+    elif hasattr(values, "tolist") and 1 in np.shape(values):  # a row or column of a matrix
+        values = np.ravel(values)
+    if isinstance(values, str | set) or not isinstance(values, Iterable):
         raise ModelError(f"{name} must be a list of {count} values, not {values!r}.")
     values = list(values)
     if len(values) != count:
@@ -119,6 +136,8 @@ def from_generator(matrix: Any, states: States, exact: bool | None) -> Rates:
     rates = Rates.from_moves(labels, sources, targets, values, exact)
     if rates.exact is None:
         holding = rates.arrows.sum(axis=1)
+        if diagonal.dtype == object:
+            diagonal = np.array([to_float(x, "An entry on the diagonal of Q") for x in diagonal])
         tolerance = 1e-6 if Q.dtype == np.float32 else 2 * TOLERANCE
         balanced = np.abs(holding + diagonal.astype(float)) <= tolerance * holding
     else:
@@ -150,9 +169,7 @@ def from_dict(rates: Mapping, states: States, exact: bool | None) -> Rates:
 def from_jump_chain(matrix: Any, holding_rates: Any, states: States, exact: bool | None) -> Rates:
     R = read_square(matrix, "The jump matrix")
     labels = _labels_for(matrix, states, R.shape[0])
-    if isinstance(holding_rates, Mapping):
-        holding_rates = [holding_rates.get(state) for state in labels]
-    holding = read_list(holding_rates, len(labels), "holding_rates")
+    holding = read_list(holding_rates, labels, "holding_rates")
     sources, targets, values, diagonal = _entries(R)
     chances = [
         read_rate(p, f"The jump probability from {labels[i]!r} to {labels[j]!r}")
@@ -178,14 +195,37 @@ def from_jump_chain(matrix: Any, holding_rates: Any, states: States, exact: bool
     return Rates.from_moves(labels, sources, targets, rates, exact)
 
 
+def _endless(reason: str) -> ModelError:
+    return ModelError(
+        f"{reason}. If there are infinitely many, truncate: offer no move past a chosen bound."
+    )
+
+
+def _check_moves(state: Hashable, options: Mapping, found: int, exact: bool | None) -> None:
+    """Refuse early a search that would take minutes to reach the limit on states."""
+    if isinstance(state, int) and state.bit_length() > 1024:  # ever slower to hash and multiply
+        raise _endless(f"The states pass 1e308 after only {found:,} of them")
+    for target, rate in options.items():
+        rate = read_rate(rate, f"The rate from {state!r} to {target!r}")
+        if exact is not False and (exact or is_symbolic(rate)) and found > EXACT_AT_MOST:
+            raise _endless(f"Exact and symbolic models may have at most {EXACT_AT_MOST} states")
+        if not is_symbolic(rate) and rate > sys.float_info.max:
+            raise _endless(f"The rates leave the range of floats within {found:,} states")
+
+
 def explored(start: Hashable, moves: Callable[[Any], Mapping], exact: bool | None) -> Rates:
     """Breadth-first search from the start. Moves at rate 0 and moves that stay put are ignored."""
+    if not callable(moves):
+        raise ModelError("moves must be a function of the state. For a dict use Chain.from_rates.")
     states = list(read_labels([start]))
     position = {start: 0}
     sources, targets, values = array("i"), array("i"), []
     size = 0
     for i, state in enumerate(states):  # the list grows as we go
-        options = moves(state)
+        try:
+            options = moves(state)
+        except OverflowError as error:
+            raise _endless(f"The rates leave the range of floats within {i:,} states") from error
         if not hasattr(options, "items"):
             raise ModelError(f"moves({state!r}) gave {options!r}, not a dict {{next_state: rate}}.")
         for target, rate in options.items():
@@ -193,21 +233,25 @@ def explored(start: Hashable, moves: Callable[[Any], Mapping], exact: bool | Non
                 continue
             j = position.get(target)
             if j is None:
+                if (
+                    type(rate) is str
+                    and read_rate(rate, f"The rate from {state!r} to {target!r}") == 0
+                ):
+                    continue
                 j = position[target] = len(states)
                 states.append(target)
             if j != i:
                 sources.append(i)
                 targets.append(j)
                 values.append(rate)
+        if i < 4096 and i % 16 == 15:
+            _check_moves(state, options, len(states), exact)
         if i % 32 == 31:
-            for target, rate in options.items() if i < 4096 else ():
-                read_rate(rate, f"The rate from {state!r} to {target!r}")
             size += 32 * (sys.getsizeof(state) + sys.getsizeof(values[-1]))
             if len(states) > MAX_STATES or len(values) > MAX_MOVES or size > MAX_BYTES:
-                raise ModelError(
+                raise _endless(
                     f"Still finding new states after {len(states):,} (the limits are "
-                    f"{MAX_STATES:,} states, {MAX_MOVES:,} moves and {MAX_BYTES // 10**6} MB). If "
-                    "there are infinitely many, truncate: offer no move past a chosen bound."
+                    f"{MAX_STATES:,} states, {MAX_MOVES:,} moves and {MAX_BYTES // 10**6} MB)"
                 )
             if i % 320_000 == 319_999:
                 report(f"Exploring: {i + 1:,} states")

@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
@@ -73,20 +73,23 @@ def _check_time(t: Any, k: int, index: list | None) -> None:
     raise ModelError(f"The time in {_row(k, index)} is {t!r}, which is {problem}.")
 
 
-def _check_spellings(states: list, index: list | None) -> None:
-    """Refuse "up" beside "up ", or 1 beside "1": a slip of the keyboard, not a new state."""
+def _check_spellings(column: list, name: str, index: list | None) -> None:
+    """Refuse "up" beside "up ", or 1 beside "1": a slip of the keyboard, not a new value."""
     seen: dict[str, Hashable] = {}
-    for state in dict.fromkeys(states):
-        first = seen.setdefault(str(state).strip(), state)
-        if first != state:
+    for value in dict.fromkeys(column):
+        first = seen.setdefault(str(value).strip(), value)
+        if first != value:
             raise ModelError(
-                f"The state in {_row(states.index(state), index)} is {state!r}, but elsewhere it "
-                f"is written {first!r}. Spell each state in one way."
+                f"The {name} in {_row(column.index(value), index)} is {value!r}, but elsewhere it "
+                f"is written {first!r}. Spell each {name} in one way."
             )
 
 
 def read_intervals(subject: Any, time: Any, state: Any, also: Iterable[Hashable] = ()) -> Intervals:
     """Sort the rows by subject and time, and pair them. `also` are states that may not be seen."""
+    subject, time, state = (
+        list(c) if isinstance(c, Iterator) else c for c in (subject, time, state)
+    )
     indexes = [c.index.tolist() for c in (subject, time, state) if hasattr(c, "iloc")]
     index = indexes[0] if indexes else None
     lengths = [
@@ -102,7 +105,8 @@ def read_intervals(subject: Any, time: Any, state: Any, also: Iterable[Hashable]
     )
     for k, t in enumerate(times):
         _check_time(t, k, index)
-    _check_spellings(states, index)
+    _check_spellings(subjects, "subject", index)
+    _check_spellings(states, "state", index)
     names = list(dict.fromkeys([*states, *also]))
     try:
         labels = Labels(sorted(names))

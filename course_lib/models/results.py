@@ -11,7 +11,7 @@ from scipy.sparse import csr_array, issparse
 from ..errors import ModelError
 from . import tables
 from .labels import Labels, listing
-from .scalars import Number, is_symbolic, read_count, tidy
+from .scalars import Number, is_symbolic, is_zero, read_count, read_number, tidy
 
 MAX_ENTRIES = 30_000_000  # of a dense result
 
@@ -40,6 +40,8 @@ def _operand(x: Any) -> Any:
     if issparse(x):
         return x
     values = np.asarray(x)
+    if values.dtype.kind == "U":
+        return np.asarray(np.frompyfunc(read_number, 2, 1)(np.asarray(x, object), "An entry"))
     return values if values.dtype.kind == "f" else values.astype(object)
 
 
@@ -49,7 +51,18 @@ def _combine(operation: Callable, left: Any, right: Any) -> Any:
     symbolic = any(x.dtype == object and any(map(is_symbolic, x.flat)) for x in operands)
     if not symbolic and any(x.dtype != object for x in operands):
         operands = [x.astype(float, copy=False) for x in operands]
-    return operation(*operands)
+    try:
+        with np.errstate(invalid="ignore"):
+            values = operation(*operands)
+    except ValueError:
+        shapes = " against ".join(str(x.shape) for x in operands)
+        raise ModelError(f"The shapes do not match: {shapes}. Give one value a state.") from None
+    if not issparse(values) and np.any(values != values):
+        raise ModelError(
+            "The result would hold a NaN, as from 0 × ∞, ∞ - ∞ or 0 / 0. For a mean time from a "
+            "starting law, use passage_time(start, target).mean()."
+        )
+    return values
 
 
 def _entrywise(operation: Callable, reflected: bool = False) -> Callable:
@@ -112,7 +125,7 @@ class Labelled(tables.Tabular):
         return sympy.Matrix(np.atleast_2d(np.asarray(self, dtype=object)).tolist())
 
     def sum(self, axis: int | None = None, **_: Any) -> Any:
-        axes = () if axis is None or len(self._axes) == 1 else (self._axes[1 - axis],)
+        axes = () if axis is None or len(self._axes) == 1 else (self._axes[1 - axis % 2],)
         return _labelled(self._values.sum(axis=axis), axes)
 
     def __round__(self, digits: int = 0) -> Any:
@@ -128,7 +141,7 @@ class Labelled(tables.Tabular):
             return (self._values != other.to_sparse()).nnz == 0
         ours, theirs = np.asarray(self, dtype=object), np.asarray(other, dtype=object)
         return ours.shape == theirs.shape and all(
-            a == b or ((is_symbolic(a) or is_symbolic(b)) and tidy(a - b) == 0)
+            a == b or ((is_symbolic(a) or is_symbolic(b)) and is_zero(a - b))
             for a, b in zip(ours.flat, theirs.flat, strict=True)
         )
 

@@ -30,7 +30,7 @@ class Exact(Fraction):
         return str(self)
 
     def __format__(self, spec: str, /) -> str:
-        if re.fullmatch(r"(.?[<>^])?\d*", spec):
+        if re.fullmatch(r"(.?[<>^])?([1-9]\d*)?", spec):
             return format(str(self), spec)
         too_large = abs(self) > sys.float_info.max
         return format(wide.number(self) if too_large else float(self), spec)
@@ -71,6 +71,8 @@ def read_number(x: Any, what: str) -> Number:
         if not math.isfinite(x):
             raise ModelError(f"{what} is {x}; it must be a finite number.")
         return float(x)
+    if isinstance(x, np.ndarray) and x.ndim == 0:  # as np.where gives
+        return read_number(x.item(), what)
     if isinstance(x, str | Decimal) and not re.search(r"[eE][-+]?[\d_]{4}", str(x)):
         try:
             return Exact(str(x).replace("−", "-").replace(" /", "/").replace("/ ", "/"))
@@ -101,10 +103,17 @@ def read_rate(x: Any, what: str, positive: bool = False) -> Number:
 
 
 def read_count(x: Any, what: str, least: int = 0) -> int:
-    whole = isinstance(x, Real) and math.isfinite(x) and x == math.floor(x)
+    whole = isinstance(x, Integral) or (
+        isinstance(x, Real) and math.isfinite(x) and x == math.floor(x)
+    )
     if not whole or x < least:
         raise ModelError(f"{what} is {x!r}; it must be a whole number, {least} or more.")
     return int(x)
+
+
+def read_size(x: Any, what: str, least: int = 1) -> Any:
+    """A count, or math.inf."""
+    return math.inf if np.ndim(x) == 0 and x == math.inf else read_count(x, what, least)
 
 
 def to_float(x: Number, what: str) -> float:
@@ -125,10 +134,16 @@ def read_time(t: Any, what: str = "The time t") -> float:
 
 def read_floats(x: Any, what: str) -> np.ndarray:
     """One number or an array of them, as floats. Infinity is allowed and NaN is not."""
-    values = np.asarray(x)
+
+    def read(value: Any) -> float:
+        return math.inf if value == math.inf else to_float(read_number(value, what), what)
+
+    try:
+        values = np.asarray(x)
+    except ValueError:
+        raise ModelError(f"{what} has rows of unequal length; give a flat list.") from None
     if values.dtype.kind not in "iuf":
-        read = np.frompyfunc(lambda v: to_float(read_number(v, what), what), 1, 1)
-        values = np.asarray(read(values))
+        values = np.asarray(np.frompyfunc(read, 1, 1)(np.asarray(x, dtype=object)))
     values = values.astype(float)
     if np.isnan(values).any():
         raise ModelError(f"{what} is nan; it must be a number.")
@@ -170,7 +185,8 @@ def _factored(formula: Any) -> Any:
     """Factored if that is quick, and written λ/(μ - λ) in place of -λ/(λ - μ)."""
     import sympy
 
-    if formula.has(sympy.exp) or sympy.count_ops(formula) > 400:
+    roots = [x for x in formula.atoms(sympy.Pow) if not x.exp.is_Integer]
+    if formula.has(sympy.exp) or len(roots) > 4 or sympy.count_ops(formula) > 400:
         return formula
     formula = sympy.factor(formula)
     if formula.is_Mul and formula.could_extract_minus_sign():
@@ -189,9 +205,18 @@ def tidy(x: Any) -> Number:
     return Exact(x) if isinstance(x, int | Fraction) else float(x)
 
 
+def is_zero(x: Number) -> bool:
+    """Is x zero for all values of its symbols? `tidy` cannot tell: it leaves long formulas be."""
+    if is_symbolic(x):
+        import sympy
+
+        x = sympy.expand(sympy.numer(sympy.together(x)))
+    return x == 0
+
+
 def sums_to(values: Iterable[Number], goal: int) -> bool:
     """Exactly so for exact numbers; for floats, to within rounding relative to their size."""
     values = list(values)
     if any(isinstance(x, float) for x in values) and not any(map(is_symbolic, values)):
         return abs(math.fsum(values) - goal) <= TOLERANCE * sum(map(abs, values))
-    return tidy(sum(to_exact(x) for x in values if x != 0) - goal) == 0
+    return is_zero(sum(to_exact(x) for x in values if x != 0) - goal)

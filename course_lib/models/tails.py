@@ -16,7 +16,6 @@ from typing import Any
 import sympy
 
 from ..errors import ModelError
-from .scalars import to_exact
 
 RateFunction = Callable[[Any], Any]
 Ratio = Callable[[RateFunction, RateFunction, Any], Any]  # of one term of a series to the next
@@ -24,10 +23,19 @@ Ratio = Callable[[RateFunction, RateFunction, Any], Any]  # of one term of a ser
 n = sympy.Symbol("n", positive=True)
 
 
+def _as_meant(x: float) -> sympy.Rational:
+    """0.1 * 3 is 3/10, and 1 / 3 is 1/3: rounding must not tip a chain over a borderline."""
+    for simple in (Fraction(x).limit_denominator(1000), Fraction(f"{x:.12g}")):
+        if math.isclose(simple, x, rel_tol=4e-16):
+            return sympy.Rational(simple)
+    return sympy.Rational(repr(x))
+
+
 def _formula(x: Any) -> sympy.Expr:
     if isinstance(x, Large):
         return x.formula
-    return to_exact(sympy.sympify(Fraction(x) if isinstance(x, str) else x, strict=True))
+    formula = sympy.sympify(Fraction(x) if isinstance(x, str) else x, strict=True)
+    return formula.xreplace({f: _as_meant(float(f)) for f in formula.atoms(sympy.Float)})
 
 
 def _limit(formula: sympy.Expr) -> sympy.Expr:
@@ -42,6 +50,8 @@ def final_sign(formula: sympy.Expr) -> tuple[int, int]:
     if formula.is_rational_function(n):
         top, bottom = sympy.fraction(sympy.together(formula))
         polynomial = sympy.Poly(top * bottom, n)
+        if not polynomial.domain.is_Numerical:  # a coefficient such as √2
+            polynomial = sympy.Poly([_formula(float(c)) for c in polynomial.all_coeffs()], n)
         ends = [high for (_, high), _ in polynomial.intervals(eps=1)] if polynomial.degree() else []
         return int(sympy.sign(polynomial.LC())), max([0, *(int(end) + 1 for end in ends)])
     sign = int(_limit(sympy.sign(formula)))
@@ -64,6 +74,8 @@ def _comparison(operation: Callable) -> Callable:
             return operation(0, other)
         sign, threshold = final_sign(self.formula - _formula(other))
         self.thresholds.append(threshold)
+        if len(self.thresholds) > 1000:  # as in `n in range(10**9)`
+            raise TypeError("too many comparisons")
         return operation(sign, 0)
 
     return method
@@ -96,10 +108,28 @@ for _name in ("lt", "le", "eq", "ne", "ge", "gt"):
 Large.__hash__ = None  # type: ignore[assignment]
 
 
+def _tail_formula(rate: RateFunction, thresholds: list[int]) -> sympy.Expr:
+    """The rate for large n, with sympy's Min, Max and Abs settled as Python's own are."""
+
+    def settle(choose: Callable) -> Callable:
+        return lambda *parts: choose(*(Large(part, thresholds) for part in parts)).formula
+
+    formula = _formula(rate(Large(n, thresholds)))
+    for function, choose in ((sympy.Min, min), (sympy.Max, max), (sympy.Abs, abs)):
+        formula = formula.replace(function, settle(choose))
+    return formula
+
+
 def undecided(reason: str) -> ModelError:
     return ModelError(
         f"This cannot be decided: {reason}. Work with truncate(last), or settle the series by hand."
     )
+
+
+def numerical(rate: Any) -> Any:
+    if isinstance(rate, sympy.Expr) and rate.free_symbols:
+        raise undecided("on infinitely many states the rates must be numbers, not symbols")
+    return rate
 
 
 class ProvedTail:
@@ -107,7 +137,7 @@ class ProvedTail:
 
     def __init__(self, birth: RateFunction, death: RateFunction) -> None:
         thresholds = [1]
-        self.formulas = [_formula(rate(Large(n, thresholds))) for rate in (birth, death)]
+        self.formulas = [_tail_formula(rate, thresholds) for rate in (birth, death)]
         signs = []
         for formula in self.formulas:
             if formula.free_symbols - {n} or formula.has(sympy.Mod, sympy.floor, sympy.Piecewise):
@@ -161,7 +191,8 @@ class SampledTail:
         self.rates, self.points = (birth, death), []
         for k in range(2, 37):
             try:
-                values = [float(rate(2**k + i)) for rate in self.rates for i in range(self.WINDOW)]
+                window = range(2**k, 2**k + self.WINDOW)
+                values = [float(numerical(rate(i))) for rate in self.rates for i in window]
             except ArithmeticError:
                 break
             if not all(x == 0 or 1e-150 < x < 1e150 for x in values):

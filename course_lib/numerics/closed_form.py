@@ -7,6 +7,7 @@ import sympy
 from sympy.polys.matrices import DomainMatrix
 
 from ..errors import ModelError
+from .progress import counted
 
 MAX_STATES = 16
 MAX_STATES_TIMES_SYMBOLS = 25
@@ -64,7 +65,7 @@ def exponential(generator: np.ndarray, t: Any) -> np.ndarray:
         )
     Q = Q.to_field()
     result = sympy.zeros(n)
-    for factor, repeats in factors:
+    for factor, repeats in counted(factors, "Finding P(t)", n > 8 and len(matrix.free_symbols) > 1):
         own = factor.to_field() ** repeats
         rest = whole.to_field().quo(own)
         projector = _at(rest, Q) * _at(rest.rem(own).invert(own), Q)

@@ -49,12 +49,14 @@ def _in_integers(table: np.ndarray) -> tuple[np.ndarray, Any]:
 def _in_polynomials(table: np.ndarray) -> tuple[np.ndarray, Any]:
     import sympy
 
-    _, entries = sympy.sfield([sympy.sympify(x) for x in table.flat], domain=sympy.QQ)
-    for i, row in enumerate(table):
-        fractions = entries[i * len(row) : (i + 1) * len(row)]
+    distinct = list(dict.fromkeys(table.flat))
+    _, entries = sympy.sfield([sympy.sympify(x) for x in distinct], domain=sympy.QQ)
+    entry = dict(zip(distinct, entries, strict=True))
+    for row in table:
+        fractions = [entry[x] for x in row]
         scale = fractions[0].denom
-        for x in fractions:
-            scale = scale.lcm(x.denom)
+        for denominator in {x.denom for x in fractions}:
+            scale = scale.lcm(denominator)
         for j, x in enumerate(fractions):
             row[j] = x.numer * (scale // x.denom)
     work = 0
@@ -68,7 +70,7 @@ def _in_polynomials(table: np.ndarray) -> tuple[np.ndarray, Any]:
                 "symbols numerical values."
             )
 
-    return _bareiss(table, before_step, long=False)
+    return _bareiss(table, before_step, long=len(table) > 60)
 
 
 def solve(matrix: np.ndarray, b: np.ndarray, normalise: bool = False) -> np.ndarray:

@@ -86,6 +86,15 @@ def _doublings(step: np.ndarray | csr_array, mean: float, count: int) -> Iterato
         yield P
 
 
+def _check_spread(rates: csr_array, clock: float, t: float) -> None:
+    """Refuse a move so slow that it underflows in one step, and yet matters by time t."""
+    if clock * t > 1e270 and rates.nnz and rates.data.min() < 1e-270 * clock:
+        raise ModelError(
+            "The rates are more than 1e270 apart, too far for floats over so long a time. "
+            "Merge the states that mix quickly, or for the long run use limiting(start)."
+        )
+
+
 def _halvings(clock: float, t: float, steps: int = 1) -> int:
     """How often to halve t to get a short step, and at least 4 * steps of them."""
     return 2 + math.ceil(max(math.log2(clock) + math.log2(t), math.log2(steps)))
@@ -97,6 +106,7 @@ def _squaring_seconds(n: int, count: int) -> float:
 
 def _spans(rates: csr_array, clock: float, t: float) -> Iterator[int] | None:
     """The sweeps that reach time t, or None where squaring is quicker."""
+    _check_spread(rates, clock, t)
     n = rates.shape[0]
     seconds = (1.3 * clock * t + 50) * (5e-6 + 1.5e-9 * (rates.nnz + 2 * n))
     if n <= DENSE_STATES and _squaring_seconds(n, _halvings(clock, t)) < seconds:
@@ -115,6 +125,7 @@ def transition(rates: csr_array, t: float) -> np.ndarray:
     P = np.eye(n)
     if t > 0:
         step, clock = _uniformized(rates)
+        _check_spread(rates, clock, t)
         halvings = _halvings(clock, t, n)
         for P in _doublings(step, math.ldexp(t, -halvings) * clock, halvings + 1):  # noqa: B007
             pass
