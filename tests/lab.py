@@ -265,6 +265,8 @@ class Notebook:
             slide = self.page.evaluate(MEASURE_SLIDE, by_key)
             if slide["active"] == slide["cells"][-1]:
                 yield slide
+                # Touching a slider makes its cell the active one, and hides the fragments after it.
+                self.page.evaluate("k => panel.content.activeCellIndex = k", slide["active"])
             if slide["next"] < 0:
                 return
             if by_key:

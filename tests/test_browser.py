@@ -56,7 +56,7 @@ def test_faults_are_noticed_and_the_keys_step_a_deck_both_ways(browser, server):
     )
     cells = [
         new_markdown_cell("# Title", metadata=slide),
-        new_markdown_cell(r"Good: $\pi Q = 0$.", metadata=slide),
+        new_markdown_cell(r"Good: $\pi Q = 0$.", metadata=fragment),
         new_markdown_cell(r"Bad: $\frac{1}$, $\nosuch$ and $x.", metadata=fragment),
         new_markdown_cell("line\n\n" * 20, metadata=slide),
         new_code_cell(dead_slider, metadata=slide),
@@ -68,7 +68,7 @@ def test_faults_are_noticed_and_the_keys_step_a_deck_both_ways(browser, server):
         kinds = [re.match("[^:]*", problem)[0] for problem in notebook.problems()]
         assert kinds == ["maths error", "unknown macro", "not typeset", "error"]
         assert not notebook.move(notebook.explorers()[0], seconds=1)
-        assert [fits(slide) for slide in notebook.slides(by_key=True)][:3] == [True, True, False]
+        assert [fits(slide) for slide in notebook.slides(by_key=True)][:2] == [True, False]
         keys = ["Shift+Space", "PageUp", "ArrowLeft", "ArrowRight", "PageDown"]
         for key, cell in zip(keys, [4, 3, 2, 3, 4], strict=True):
             notebook.press(key, reaches=cell)
