@@ -52,9 +52,7 @@ def marking() -> None:
 
 
 def scale() -> None:
-    import scale
-
-    scale.report()
+    subprocess.check_call([sys.executable, ROOT / "benchmarks" / "scale.py"])
 
 
 def main() -> int:

@@ -1,4 +1,8 @@
-"""How time and memory grow with a tandem queue. Each size is solved in a process of its own."""
+"""How time and memory grow with a tandem queue.
+
+Each size is solved in a process of its own. A process inherits its parent's peak memory, so run
+this file as a script, and do not call `report` after other work.
+"""
 
 import subprocess
 import sys
@@ -51,4 +55,7 @@ def report() -> None:
 
 
 if __name__ == "__main__":
-    solve(int(sys.argv[1]))
+    if sys.argv[1:]:
+        solve(int(sys.argv[1]))
+    else:
+        report()

@@ -16,23 +16,28 @@ SAFE_RANGE = 1e-250
 def _occupation(rates: np.ndarray, leak: np.ndarray) -> np.ndarray:
     """Expected time in each state of a small block, which is left at the rates `leak`."""
     n = len(leak)
-    table = np.hstack([rates, leak[:, None], np.eye(n)])
+    table = np.asfortranarray(np.hstack([rates, leak[:, None], np.eye(n)]))
     for k in range(n):
-        row = table[k, k + 1 :] / table[k, k + 1 : n + 1].sum()
-        table[:, k + 1 :] += table[:, k, None] * row
-        table[k, k + 1 :] = row
+        live = table[:, k + 1 : n + k + 2]  # further to the right, row k is still 0
+        row = live[k] / live[k, : n - k].sum()
+        live += np.outer(row, table[:, k]).T
+        live[k] = row
     return table[:, n + 1 :]
 
 
 def _eliminate(table: np.ndarray, count: int, ways_out: int) -> list[tuple[slice, np.ndarray]]:
-    """Remove the first `count` states in place; columns past `ways_out` are carried along."""
+    """Remove the first `count` states in place; columns past `ways_out` are carried along.
+
+    The moves out of and into a block are rerouted only when its turn comes, which is faster.
+    """
     blocks = []
     for first in range(0, count, BLOCK):
         end = min(first + BLOCK, count)
-        block = slice(first, end)
+        block, gone = slice(first, end), slice(first)
+        table[block, first:] += table[block, gone] @ table[gone, first:]
+        table[end:, block] += table[end:, gone] @ table[gone, block]
         times = _occupation(table[block, block], table[block, end:ways_out].sum(axis=1))
         table[block, end:] = times @ table[block, end:]
-        table[end:, end:] += table[end:, block] @ table[block, end:]
         blocks.append((block, times))
     return blocks
 

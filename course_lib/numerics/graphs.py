@@ -6,9 +6,12 @@ from scipy.sparse import csgraph, csr_array, diags_array
 
 def closed_classes(rates: csr_array) -> list[np.ndarray]:
     """The communicating classes that no arrow leaves, in order of their first state."""
+    n = rates.shape[0]
+    if rates.nnz == n * (n - 1):  # every possible arrow is there
+        return [np.arange(n)]
     count, label = csgraph.connected_components(rates, connection="strong")
     if count == 1:
-        return [np.arange(len(label))]
+        return [np.arange(n)]
     source, destination = np.repeat(label, np.diff(rates.indptr)), label[rates.indices]
     states = np.flatnonzero(~np.isin(label, source[source != destination]))
     states = states[np.argsort(label[states], kind="stable")]
