@@ -28,21 +28,29 @@ Row = tuple[str, str, float, float, float | None]
 BARBERSHOP = [[-2, 2, 0, 0], [3, -5, 2, 0], [0, 3, -5, 2], [0, 0, 3, -3]]
 
 
-def best(work: Callable[[], Any]) -> tuple[float, Any]:
-    """The shortest of up to seven runs (fewer once they take ten seconds), and the answer."""
-    times: list[float] = []
-    while len(times) < 7 and sum(times) < 10:
-        sympy.core.cache.clear_cache()
-        began = time.perf_counter()
-        answer = work()
-        times.append(time.perf_counter() - began)
-    return min(times), answer
+def best(*sides: Callable[[], Any]) -> list[tuple[float, Any]]:
+    """Each side's shortest time, and its answer.
+
+    The sides take turns, so that a slow spell of the machine falls on all of them. There are 25
+    rounds, or as many as begin within 15 seconds.
+    """
+    results = [(float("inf"), None)] * len(sides)
+    deadline = time.perf_counter() + 15
+    for _ in range(25):
+        for k, work in enumerate(sides):
+            sympy.core.cache.clear_cache()
+            began = time.perf_counter()
+            answer = work()
+            results[k] = min(results[k][0], time.perf_counter() - began), answer
+        if time.perf_counter() > deadline:
+            break
+    return results
 
 
 def race(
     ours: Callable, theirs: Callable, summary: Callable = np.asarray, **tolerance: Any
 ) -> tuple[float, float]:
-    (our_time, our_answer), (their_time, their_answer) = best(ours), best(theirs)
+    (our_time, our_answer), (their_time, their_answer) = best(ours, theirs)
     assert_allclose(summary(our_answer), summary(their_answer), **tolerance)
     return our_time, their_time
 
@@ -78,9 +86,9 @@ def stationary_laws() -> Iterator[Row]:
     yield "π, tandem queue, 90,000 states", "`spsolve` with a row of ones", *times, 5
 
     rows = generator(rng.integers(1, 10, (100, 100))).tolist()
-    ours, pi = best(lambda: Chain(rows, exact=True).stationary())
-    theirs, law = best(
-        lambda: ContinuousMarkovChain("X", gen_mat=sympy.Matrix(rows)).limiting_distribution()
+    (ours, pi), (theirs, law) = best(
+        lambda: Chain(rows, exact=True).stationary(),
+        lambda: ContinuousMarkovChain("X", gen_mat=sympy.Matrix(rows)).limiting_distribution(),
     )
     assert list(pi) == [Fraction(x.p, x.q) for x in law]
     yield "exact π, dense, 100 states", "`sympy.stats`", ours, theirs, 4
@@ -173,13 +181,12 @@ def customers() -> Iterator[Row]:
 
 
 def imports() -> Iterator[Row]:
-    def seconds(line: str) -> float:
-        return best(lambda: subprocess.check_call([sys.executable, "-c", line]))[0]
+    def python(line: str) -> Callable:
+        return partial(subprocess.check_call, [sys.executable, "-c", line])
 
-    numpy = seconds("import numpy")
-    yield "`import course_lib`", "`import numpy`", seconds("import course_lib"), numpy, 0.5
-    line = "from course_lib import Chain"
-    yield f"`{line}`", "`import numpy`", seconds(line), numpy, None
+    for line, goal in ("import course_lib", 0.5), ("from course_lib import Chain", None):
+        (ours, _), (theirs, _) = best(python(line), python("import numpy"))
+        yield f"`{line}`", "`import numpy`", ours, theirs, goal
 
 
 def measure() -> Iterator[Row]:

@@ -71,8 +71,13 @@ class Rates:
                     table[i, j] = to_exact(number)
                 numbers = [1 if is_symbolic(x) and x.free_symbols else x for x in numbers]
             floats = np.array([to_float(x, name(k)) for k, x in enumerate(numbers)])
-        ends = np.asarray(sources, np.int32), np.asarray(targets, np.int32)
-        arrows = csr_array((floats, ends), shape=(n, n))
+        rows, columns = np.asarray(sources, np.int32), np.array(targets, np.int32)
+        if (rows[1:] >= rows[:-1]).all():  # the usual case, which needs no sorting
+            starts = np.searchsorted(rows, np.arange(n + 1, dtype=np.int32)).astype(np.int32)
+            arrows = csr_array((floats, columns, starts), shape=(n, n))
+            arrows.sum_duplicates()
+        else:
+            arrows = csr_array((floats, (rows, columns)), shape=(n, n))
         arrows.eliminate_zeros()
         return cls(states, arrows, table)
 
