@@ -121,6 +121,7 @@ def test_tolerance_and_digits():
         (0.415, "27/65", "4 significant digits"),
         ([1, 0, 0], LAW, "a list of 3 entries; the question asks for a list of 2"),
         ([[-1, 1], [2, -2]], Q, "row 1"),
+        ("2t/(1 + t)", 2 * t / (1 + t), "cannot be read as a formula"),
     ],
 )
 def test_mistakes_are_recognised(answer, expected, advice):

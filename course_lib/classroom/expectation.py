@@ -132,6 +132,8 @@ class Expectation:
             )
         if any(entry is ... for entry in entries.flat):
             return "is not finished: it still holds a `...`."
+        if rule.symbolic and np.isnan([answers.values(x, True) for x in entries.flat]).any():
+            return "cannot be read as a formula. Match the brackets, and write 2*x for 2x."
         if not rule.symbolic and not any(map(is_choice, entries.flat)):
             x = np.array([answers.values(entry, False)[0] for entry in entries.flat])
             if np.isnan(x).any():
