@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
         elif not (target.is_file() and target.read_bytes() == content):
             different.append(name)
 
-    say(f"Copied {copied} of the course's {len(names)} files into {folder}.")
+    say(f"Copied {copied} of the course's {len(names)} files into {folder.resolve()}.")
     if same := len(names) - copied - len(different):
         say(f"Already there, and up to date: {same}.")
     if different:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -305,14 +305,14 @@ def _rule(rate: Any, what: str) -> Rate:
     if is_symbolic(rate) or not callable(rate):
         constant = read_rate(rate, what)
         return lambda n: constant
+    return partial(_rate_at, rate, what)  # unlike a closure, an explorer can copy this
 
-    def rule(n: Any) -> Any:
-        try:
-            return rate(n)
-        except (LookupError, TypeError, ValueError, ZeroDivisionError) as error:
-            raise ModelError(
-                f"{what} fails at n = {n} ({error}). It must be a function of n with a value in "
-                "every state: treat that state with an `if`, or give the chain a last state."
-            ) from error
 
-    return rule
+def _rate_at(rate: Rate, what: str, n: Any) -> Any:
+    try:
+        return rate(n)
+    except (LookupError, TypeError, ValueError, ZeroDivisionError) as error:
+        raise ModelError(
+            f"{what} fails at n = {n} ({error}). It must be a function of n with a value in "
+            "every state: treat that state with an `if`, or give the chain a last state."
+        ) from error
